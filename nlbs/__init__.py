@@ -1,0 +1,70 @@
+"""Nonlinear Black–Scholes equations: formulas, finite differences and calibration.
+
+The names listed here, :mod:`nlbs.datasets` and :mod:`nlbs.book` are the public interface. The
+modules behind them are written to be read, and the book prints parts of them, but they may change.
+"""
+
+from nlbs import datasets
+from nlbs.contracts import Call, Claim, Put
+from nlbs.differences.convergence import convergence_table, observed_order
+from nlbs.differences.frozen import Frozen
+from nlbs.differences.grid import Grid
+from nlbs.differences.iteration import Method
+from nlbs.differences.newton import NM1
+from nlbs.differences.solution import Solution
+from nlbs.differences.solve import solve
+from nlbs.differences.waveform import NM2
+from nlbs.errors import (
+    AccuracyWarning,
+    ConvergenceError,
+    ParabolicityError,
+    ParabolicityWarning,
+    UnitsWarning,
+)
+from nlbs.formulas.black_scholes import (
+    Greeks,
+    black_scholes_greeks,
+    black_scholes_price,
+    black_scholes_vega,
+)
+from nlbs.formulas.exact import FreyPatieWave, RAPMWave
+from nlbs.formulas.implied import implied_volatility
+from nlbs.formulas.perturbation import asymptotic_price, first_order_term
+from nlbs.models.base import Model, Perturbation
+from nlbs.models.paper import RAPM, BlackScholes, FreyPatie, PowerLaw
+
+__all__ = [
+    "NM1",
+    "NM2",
+    "RAPM",
+    "AccuracyWarning",
+    "BlackScholes",
+    "Call",
+    "Claim",
+    "ConvergenceError",
+    "FreyPatie",
+    "FreyPatieWave",
+    "Frozen",
+    "Greeks",
+    "Grid",
+    "Method",
+    "Model",
+    "ParabolicityError",
+    "ParabolicityWarning",
+    "Perturbation",
+    "PowerLaw",
+    "Put",
+    "RAPMWave",
+    "Solution",
+    "UnitsWarning",
+    "asymptotic_price",
+    "black_scholes_greeks",
+    "black_scholes_price",
+    "black_scholes_vega",
+    "convergence_table",
+    "datasets",
+    "first_order_term",
+    "implied_volatility",
+    "observed_order",
+    "solve",
+]

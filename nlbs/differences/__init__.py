@@ -1,0 +1,1 @@
+"""Finite differences: the grid, the discrete equations, and methods that solve them."""

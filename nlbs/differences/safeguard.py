@@ -1,0 +1,35 @@
+"""Keeping an iteration inside the range of H in which the model is parabolic."""
+
+import numpy as np
+
+from nlbs._checks import Array, Real
+from nlbs.differences.level import Iterate, Level
+
+
+def limit(h: Array, point: Real, low: Real, high: Real) -> Array:
+    """Return the next point of linearisation: H, but at most half-way from H* to the pole.
+
+    The lower end has no pole, only a vanishing slope, so the point may rest on it.
+    """
+    return np.minimum(np.maximum(h, low), 0.5 * (point + high))
+
+
+def held_back(iterate: Iterate) -> bool:
+    """Say whether the limiter still keeps the point of linearisation below H at some node."""
+    return bool(np.count_nonzero(iterate.point < iterate.h))
+
+
+def breach(level: Level, h: Array) -> str | None:
+    """Say where H is outside the parabolic range by more than rounding error, if it is."""
+    if not np.count_nonzero((h < level.low) | (h >= level.high)):
+        return None
+    excess = np.maximum(level.low - h - 1e-7 * max(np.abs(h).max(), 1.0), h - level.high)
+    node = int(excess.argmax())
+    if excess[node] < 0:
+        return None
+    low, high = (np.broadcast_to(end, h.shape)[node] + 0.0 for end in (level.low, level.high))
+    return (
+        f"H = {h[node]:.4g} at S = {level.operator.stencil.spots[node]:.6g}, "
+        f"tau = {level.tau:.3g} (step {level.step}), but the model is parabolic only for "
+        f"{low:.4g} < H < {high:.4g}"
+    )

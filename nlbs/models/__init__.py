@@ -1,0 +1,1 @@
+"""Volatility models. Each says how the variance depends on H = S V_SS."""

@@ -1,0 +1,128 @@
+"""What every model must tell a solver, and the defaults that follow from its variance."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from nlbs import _checks as check
+from nlbs._checks import Array, Real
+
+
+@dataclass(frozen=True)
+class Perturbation:
+    r"""The constants of :math:`\sigma^2 \approx \tilde\sigma^2
+    + 2 \varepsilon A(\tau) S^{\gamma-1} H^{\delta-1}` for :math:`H > 0`.
+
+    Parameters
+    ----------
+    sigma, epsilon : float or array
+        The volatility :math:`\tilde\sigma` and the small parameter :math:`\varepsilon`.
+    gamma, delta : float
+        The powers, with :math:`0 \le \delta < 3`.
+    amplitude : float, array or callable
+        :math:`A`, a constant or a function of the time to maturity.
+    compounding : float, default 0
+        A number :math:`c` that multiplies :math:`A` by :math:`e^{c r \tau}`, for a model in
+        which the interest rate appears.
+    """
+
+    sigma: Real
+    epsilon: Real
+    gamma: float
+    delta: float
+    amplitude: Real | Callable[[Array], ArrayLike]
+    compounding: float = 0.0
+
+    def __post_init__(self) -> None:
+        check.single(gamma=check.finite("gamma", self.gamma))
+        check.single(delta=check.non_negative("delta", self.delta))
+        if self.delta >= 3:
+            raise ValueError(
+                f"delta must be below 3 for the first-order term to exist, not {self.delta:g}. "
+                "Use price() or solve(), which need no expansion."
+            )
+
+
+class Model(ABC):
+    r"""A volatility that depends on :math:`H = S V_{SS}`.
+
+    The price solves :math:`V_\tau = S \beta(H) + (r - q) S V_S - r V`, where
+    :math:`\beta(H) = \frac12 \sigma(H)^2 H`. A new model is a frozen dataclass with a field
+    ``sigma``, its typical volatility, and a method :meth:`variance`. The other methods have
+    numerical defaults; override them for speed, or to say more.
+
+    Examples
+    --------
+    >>> from dataclasses import dataclass
+    >>> import numpy as np, nlbs
+    >>> @dataclass(frozen=True)
+    ... class Saturating(nlbs.Model):
+    ...     sigma: float
+    ...     def variance(self, h):
+    ...         return self.sigma**2 * (1 + 0.5 * np.tanh(h))
+    >>> Saturating(0.4).parabolic_range()
+    (-inf, inf)
+    """
+
+    sigma: Real
+
+    @abstractmethod
+    def variance(self, h: Real) -> Real:
+        r"""Return :math:`\sigma(H)^2`."""
+
+    def beta(self, h: Real) -> Real:
+        r"""Return :math:`\beta(H) = \frac12 \sigma(H)^2 H`."""
+        return 0.5 * self.variance(h) * h
+
+    def tangent(self, h: Real) -> tuple[Real, Real]:
+        r"""Return :math:`\beta(H)` and :math:`\beta'(H)`, the two that Newton's method needs."""
+        step = 1e-6 * np.abs(h) + 1e-30
+        centre = h + 2e-30  # at a kink in H = 0, take the slope on the convex side
+        return self.beta(h), (self.beta(centre + step) - self.beta(centre - step)) / (2 * step)
+
+    def parabolic_range(self) -> tuple[Real, Real]:
+        r"""Return the ends of the interval of :math:`H` around 0 in which :math:`\beta` rises."""
+        with np.errstate(all="ignore"):
+            return _end_of_range(self, -1.0), _end_of_range(self, 1.0)
+
+    def at(self, spots: Array, tau: float, rate: float) -> "Model":
+        """Return the model as it stands at these spots and this time to maturity.
+
+        A model whose variance depends on H alone returns itself. Any other returns a model of H
+        alone whose parameters are arrays, with one entry for each spot.
+        """
+        return self
+
+    def perturbation(self) -> Perturbation:
+        """Return the constants for :func:`nlbs.asymptotic_price`, if the model has them."""
+        raise ValueError(
+            f"model: {type(self).__name__} is not in the perturbation class, so it has no "
+            "asymptotic formula. Use price() or solve()."
+        )
+
+
+def array_parameters(model: Model) -> dict[str, Array]:
+    """Return those of a model's parameters that are arrays, by name."""
+    return {name: value for name, value in vars(model).items() if isinstance(value, np.ndarray)}
+
+
+def _end_of_range(model: Model, side: float) -> Real:
+    """Walk away from H = 0 until beta stops rising, then bisect. Sizes run from 1e-9 to 1e9."""
+
+    def rises(size: Real) -> Real:
+        slope = model.tangent(side * size)[1]
+        return (slope > 0) & np.isfinite(slope) & (model.variance(side * size) > 0)
+
+    sizes = np.geomspace(1e-9, 1e9, 181)
+    good = rises(sizes.reshape(-1, *[1] * np.ndim(model.variance(np.float64(side)))))
+    first_bad = good.argmin(axis=0)
+    inner, outer = np.where(first_bad > 0, sizes[first_bad - 1], 0.0), sizes[first_bad]
+    if not good.all():
+        for _ in range(40):
+            middle = 0.5 * (inner + outer)
+            inside = rises(middle) & (first_bad > 0)
+            inner, outer = np.where(inside, middle, inner), np.where(inside, outer, middle)
+    return check.unwrap(side * np.where(good.all(axis=0), np.inf, inner))
