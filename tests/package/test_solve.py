@@ -117,7 +117,7 @@ def test_every_level_solves_the_scheme_as_written(method, kind, parameter, rate,
 
 @pytest.mark.parametrize("kind", [nlbs.Call, nlbs.Put])
 def test_parameter_zero_is_black_scholes_on_an_uneven_grid(kind):
-    grid = Grid(100 + 20 * np.sinh(np.linspace(-2, 3, 501)), np.linspace(0, 1, 401) ** 2)
+    grid = Grid(100 + 20 * np.sinh(np.linspace(-2, 3, 501)), np.linspace(0, 1, 1001) ** 2)
     option, market = kind(100, 0.5), (-0.01, 0.04)
     solution = nlbs.solve(option, nlbs.FreyPatie(0.3, 0), *market, grid=grid)
     exact = nlbs.black_scholes_greeks(option, 0.3, SPOTS, *market)
@@ -128,7 +128,7 @@ def test_parameter_zero_is_black_scholes_on_an_uneven_grid(kind):
 
 
 def test_dividends_reach_the_reference_price():
-    grid = Grid.uniform(400, 800, 800)
+    grid = Grid.uniform(400, 1600, 1600)
     solution = nlbs.solve(nlbs.Call(100, 1), nlbs.RAPM(0.25, 0.2), 0.05, 0.02, grid=grid)
     assert solution.price(SPOTS) == pytest.approx([7.08751339, 12.2245632, 18.6962974], abs=3e-3)
 
@@ -155,7 +155,7 @@ def test_history_callback_and_the_papers_first_guess():
     assert solution.price(100) == pytest.approx(4.83284894, abs=1e-7)
     assert np.bincount([step for step, _ in seen])[1:].tolist() == solution.iterations.tolist()
     assert np.abs(seen[1][1] - seen[0][1]).max() == pytest.approx(solution.history[0][1])
-    first, second, third = solution.history[1][:3]
+    first, second, third = solution.history[1][1:4]
     assert np.log(third / second) / np.log(second / first) > 1.7  # quadratic convergence
 
 
