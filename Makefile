@@ -1,0 +1,31 @@
+# Each target sets up .venv if it must. PYTHON chooses the interpreter, 3.11 or later.
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/.ready
+
+.PHONY: book test lab lint clean
+
+book: $(READY)
+	$(BIN)/jupyter-book build . -W --keep-going -n
+
+# The browser tests read the built book, so it is built first.
+test: lint book
+	$(BIN)/pytest -n 2 --dist loadscope
+	NLBS_OUTPUT=static OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadscope \
+		--nbval --nbval-current-env chapters
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+lab: $(READY)
+	$(BIN)/jupyter lab chapters
+
+clean:
+	rm -rf _build
+
+$(READY): requirements.txt pyproject.toml
+	test -x $(BIN)/python || $(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet -r requirements.txt -e ".[book]"
+	touch $@

@@ -1,0 +1,37 @@
+"""Figures, explorations, tables and source listings for the book's notebooks.
+
+Each helper shows its result in JupyterLab, in the HTML book and in the PDF. They need the
+``book`` extra: run ``pip install ".[book]"`` in a clone of the repository.
+"""
+
+try:
+    from nlbs.book._controls import Choice, Slider
+    from nlbs.book._explore import explore
+    from nlbs.book._figure import figure
+    from nlbs.book._source import source
+    from nlbs.book._style import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, axes, panels, shades
+    from nlbs.book._table import table
+except ModuleNotFoundError as error:
+    raise ModuleNotFoundError(
+        f'nlbs.book needs {error.name}. Run pip install ".[book]" in a clone of the repository.',
+        name=error.name,
+    ) from error
+
+__all__ = [
+    "BLUE",
+    "GREEN",
+    "GREY",
+    "ORANGE",
+    "PURPLE",
+    "RED",
+    "SKY",
+    "Choice",
+    "Slider",
+    "axes",
+    "explore",
+    "figure",
+    "panels",
+    "shades",
+    "source",
+    "table",
+]
