@@ -1,4 +1,4 @@
-"""Proofs and solutions, written in the form that JupyterLab can also show."""
+"""Proofs, solutions and formulas, written in the form that JupyterLab can also show."""
 
 from docutils import nodes
 from docutils.parsers.rst import directives
@@ -31,8 +31,22 @@ def fold_solution_code(app: Sphinx, doctree: nodes.document) -> None:
             )
 
 
+def bind_punctuation(app: Sphinx, doctree: nodes.document, docname: str) -> None:
+    """Keep a browser from breaking the line between a formula and the punctuation after it."""
+    if app.builder.format != "html":
+        return
+    for formula in list(doctree.findall(nodes.math)):
+        parent = formula.parent
+        place = parent.index(formula)
+        after = parent[place + 1] if place + 1 < len(parent) else None
+        if isinstance(after, nodes.Text) and after.startswith(tuple(".,;:?)")):
+            bound = nodes.inline("", "", formula, nodes.Text(after[0]), classes=["unbroken"])
+            parent[place : place + 2] = [bound, nodes.Text(after[1:])]
+
+
 def setup(app: Sphinx) -> None:
-    """Register the directive and the handler."""
+    """Register the directive and the handlers."""
     app.setup_extension("sphinx_proof")
     app.add_directive_to_domain("prf", "proof", Proof, override=True)
     app.connect("doctree-read", fold_solution_code, priority=100)
+    app.connect("doctree-resolved", bind_punctuation)
