@@ -32,6 +32,8 @@ sphinx:
     language: en
     bibtex_cite_id: "{key}"
     bibtex_default_style: plain
+    mathjax3_config:  # Otherwise the Tab key stops at every formula.
+      options: {menuOptions: {settings: {inTabOrder: false}}}
     myst_heading_anchors: 3
     nb_execution_show_tb: true
     nb_merge_streams: true

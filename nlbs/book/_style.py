@@ -27,6 +27,7 @@ DPI = 160
 _STYLE: dict[Any, Any] = {
     "figure.figsize": (WIDTH, HEIGHT),
     "figure.facecolor": "white",
+    "figure.constrained_layout.use": True,
     "font.size": 11,
     "axes.prop_cycle": cycler(color=[BLUE, RED, GREEN, PURPLE, ORANGE, SKY]),
     "axes.spines.top": False,
