@@ -5,6 +5,19 @@ parts:
     numbered: true
     chapters:
       - file: chapters/01-black-scholes
+      - file: chapters/02-nonlinear-volatility
+  - caption: Perturbation
+    numbered: true
+    chapters:
+      - file: chapters/03-deriving-the-formula
+      - file: chapters/04-integral-to-price
+  - caption: Finite differences
+    numbered: true
+    chapters:
+      - file: chapters/05-implicit-scheme
+      - file: chapters/06-newton
+      - file: chapters/07-waveform-newton
+      - file: chapters/08-wrong-root
   - caption: Appendices
     chapters:
       - file: chapters/bibliography
