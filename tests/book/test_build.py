@@ -1,0 +1,172 @@
+"""Real builds of small books, with the real configuration and extension."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from bs4 import BeautifulSoup
+from nbformat.v4 import new_code_cell as code
+from nbformat.v4 import new_markdown_cell as prose
+
+from .pages import ROOT, write_notebook
+
+EXPLORATION = """
+from nlbs import book
+
+def draw(n, sign):
+    book.axes("$x$", "$y$").plot([0, 1], [0, sign / n])
+
+book.explore(
+    draw,
+    n=book.Slider("<b>size</b> $n<9$", {values}, default=2),
+    sign=book.Choice("sign", {{"<i>up</i>": 1, "down": -1}}, default="down"),
+    caption="<script>A line</script> of slope $1/n$.",
+    alt='A "line" <u>',
+)
+"""
+
+FIRST = [
+    prose("# First\n\n$$\na = b\n$$ (eq-one)\n\n:::{prf:theorem}\n:label: thm-one\nTrue.\n:::"),
+    code(EXPLORATION.format(values=[1, 2, 3])),
+    code("import pandas as pd\nbook.table(pd.DataFrame({'$a$': [0.5]}), caption='Halves.')"),
+    code("book.source(draw)"),
+    prose(":::{exercise} Computer: add\n:label: ex-one\nAdd.\n:::"),
+    prose(":::{solution} ex-one\n:class: dropdown\nThus.\n:::"),
+    code("print(1200 + 34)", metadata={"tags": ["solution"]}),
+]
+SECOND = [
+    prose(
+        "# Second\n\n[a](first.ipynb#eq-one) [b](first.ipynb#thm-one) [c](first.ipynb#ex-one) "
+        "[d](bibliography.md#black1973)"
+    ),
+    code("import nlbs\nprint('edition', nlbs.EDITION)"),
+]
+
+
+class SmallBook:
+    """A book of a few notebooks, with its own copy of the package."""
+
+    def __init__(self, folder, **notebooks):
+        self.source, self.library = folder / "source", folder / "library"
+        chapters = self.source / "chapters"
+        chapters.mkdir(parents=True)
+        shutil.copytree(ROOT / "nlbs", self.library / "nlbs")
+        for name in ("_static", "tools"):
+            shutil.copytree(ROOT / name, self.source / name)
+        for name in ("_config.yml", "chapters/references.bib", "chapters/bibliography.md"):
+            shutil.copy(ROOT / name, self.source / name)
+        (chapters / "index.md").write_text("# A small book\n")
+        for name, cells in notebooks.items():
+            write_notebook(chapters / f"{name}.ipynb", *cells)
+        files = "".join(f"- file: chapters/{name}\n" for name in [*notebooks, "bibliography"])
+        toc = f"format: jb-book\nroot: chapters/index\nchapters:\n{files}"
+        (self.source / "_toc.yml").write_text(toc)
+        self.set_edition(1)
+
+    def set_edition(self, number):
+        with (self.library / "nlbs" / "__init__.py").open("a") as file:
+            file.write(f"EDITION = {number}\n")
+
+    def build(self, *options):
+        command = [Path(sys.executable).with_name("jupyter-book"), "build", self.source]
+        return run(*command, "-W", "--keep-going", "-n", *options, PYTHONPATH=str(self.library))
+
+    def page(self, name):
+        path = self.source / "_build" / "html" / "chapters" / f"{name}.html"
+        return BeautifulSoup(path.read_text(encoding="utf-8"), "html.parser").article
+
+
+def run(*command, **environment):
+    result = subprocess.run(command, env=os.environ | environment, capture_output=True, text=True)
+    return result.returncode, result.stdout + result.stderr
+
+
+@pytest.fixture(scope="module")
+def small(tmp_path_factory):
+    book = SmallBook(tmp_path_factory.mktemp("small"), first=FIRST, second=SECOND)
+    status, log = book.build()
+    assert status == 0, log
+    return book
+
+
+def test_an_exception_away_from_the_default_position_fails_the_build(tmp_path):
+    broken = [prose("# Broken"), code(EXPLORATION.format(values=[2, 1, 0]))]
+    status, log = SmallBook(tmp_path, broken=broken, sound=[prose("# Sound"), code("1")]).build()
+    assert status != 0
+    assert "ZeroDivisionError" in log and "The exploration was at n=0" in log
+
+
+def test_a_link_to_a_missing_label_or_a_stray_solution_fails_the_build(tmp_path):
+    cells = [
+        prose("# A\n\n[x](bibliography.md#nobody1900)"),
+        code("1", metadata={"tags": ["solution"]}),
+    ]
+    status, log = SmallBook(tmp_path, stray=cells).build()
+    assert status != 0
+    assert "nobody1900" in log and "straight after a solution" in log
+
+
+@pytest.mark.parametrize("passes", [True, False])
+def test_nbval_runs_only_the_default_position(tmp_path, passes):
+    source = EXPLORATION.format(values=[2, 0])
+    write_notebook(tmp_path / "a.ipynb", code(source if passes else source.replace("=2", "=0")))
+    options = ["--nbval", "--nbval-current-env", tmp_path / "a.ipynb"]
+    status, log = run(sys.executable, "-m", "pytest", *options, NLBS_OUTPUT="static")
+    assert (status == 0, "ZeroDivisionError" in log) == (passes, not passes), log
+
+
+def test_labels_are_escaped_and_the_default_is_selected(small):
+    figure = small.page("first").select_one(".exploration")
+    assert not figure.select("b, i, u, script")
+    assert figure.label.get_text() == r"<b>size</b> \(n<9\)"
+    assert figure.img["alt"] == 'A "line" <u>'
+    assert "<script>A line</script>" in figure.figcaption.get_text()
+    assert figure.output.get_text() == "2"
+    assert figure.select_one("option[selected]").get_text() == "down"
+
+
+def test_solution_code_and_its_output_are_inside_the_fold(small):
+    assert "1234" in small.page("first").select_one(".solution.dropdown .cell_output").get_text()
+
+
+def test_links_reach_labels_in_other_pages(small):
+    links = [link["href"].split(".html#") for link in small.page("second").select("p a")]
+    assert len(links) == 4
+    for page, anchor in links:
+        assert small.page(page).find(id=anchor)
+
+
+def test_latex_has_the_default_frame_the_table_the_listing_and_every_label(small):
+    status, log = small.build("--builder", "latex")
+    assert status == 0, log
+    (path,) = (small.source / "_build" / "latex").glob("*.tex")
+    tex = path.read_text(encoding="utf-8")
+    assert len(list(path.parent.glob("*.png"))) == tex.count(r"\sphinxincludegraphics") == 1
+    assert "= 2, sign: down." in tex
+    assert r"\sphinxcaption{Halves.}" in tex
+    assert tex.count(r"\PYG{k}{def}") == 2
+    for label in ("equation:chapters/first:eq-one", "exercise:ex-one"):
+        assert rf"\label{{{label}}}" in tex and rf"\hyperref[{label}]" in tex
+    assert r"\label{\detokenize{chapters/bibliography:black1973}}" in tex
+
+
+def test_notebooks_run_again_when_the_package_changes_and_only_then(small):
+    assert "edition 1" in small.page("second").get_text()
+    status, log = small.build("--all")
+    assert status == 0 and log.count("Using cached notebook") == 2, log
+    assert "executed " not in log
+    small.set_edition(2)
+    status, log = small.build()
+    assert status == 0, log
+    assert "edition 2" in small.page("second").get_text()
+
+
+def test_preview_builds_one_page_whatever_it_links_to(tmp_path):
+    cells = [prose("# Draft\n\n[a](99-unwritten.ipynb#thm-later)"), code("print(1200 + 34)")]
+    write_notebook(tmp_path / "draft.ipynb", *cells)
+    status, log = run(sys.executable, ROOT / "tools/preview.py", tmp_path / "draft.ipynb", tmp_path)
+    assert status == 0, log
+    assert "1234" in (tmp_path / "_build/html/chapters/draft.html").read_text(encoding="utf-8")

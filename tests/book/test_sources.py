@@ -1,0 +1,84 @@
+"""The conventions of CONTRIBUTING.md, checked on every notebook."""
+
+import ast
+import re
+
+import pytest
+
+from .pages import CHAPTERS, NOTEBOOKS, PAGES, ROOT, read, text_of
+
+PLANNED_CHAPTERS = 18
+
+
+def calls(page, name):
+    nodes = ast.walk(ast.parse(text_of(page, "code")))
+    return [n for n in nodes if isinstance(n, ast.Call) and ast.unparse(n.func) == f"book.{name}"]
+
+
+def test_every_page_is_in_the_table_of_contents():
+    found = [path for path in (ROOT / "chapters").iterdir() if path.suffix in (".md", ".ipynb")]
+    assert sorted(f"chapters/{path.stem}" for path in found) == sorted(PAGES)
+    assert sorted(CHAPTERS) == CHAPTERS
+
+
+@pytest.mark.parametrize("page", NOTEBOOKS)
+def test_notebook_is_tidy(page):
+    notebook = read(page)
+    remedy = f"Run python tools/tidy.py {page}.ipynb"
+    assert notebook.metadata.kernelspec.name == "python3", remedy
+    assert "widgets" not in notebook.metadata, remedy
+    for cell in notebook.cells:
+        assert not cell.get("outputs") and cell.get("execution_count") is None, remedy
+        if "solution" in cell.metadata.get("tags", []):
+            assert cell.metadata.get("jupyter") == {"source_hidden": True}, remedy
+
+
+@pytest.mark.parametrize("page", NOTEBOOKS)
+def test_notebook_opens_with_a_title_and_says_how_to_install(page):
+    title, setup = read(page).cells[:2]
+    assert title.cell_type == "markdown" and title.source.startswith("# ")
+    assert setup.cell_type == "code" and 'pip install ".[book]"' in setup.source
+
+
+@pytest.mark.parametrize("page", NOTEBOOKS)
+def test_references_stay_within_what_jupyterlab_resolves(page):
+    prose = text_of(page, "markdown")
+    labels = {
+        *re.findall(r"^\s*:label: (\S+)", prose, re.MULTILINE),
+        *re.findall(r"\$\$ *\((\S+)\)", prose),
+        *re.findall(r"^\((\S+)\)=", prose, re.MULTILINE),
+    }
+    roles = re.findall(r"\{([\w:]+)\}`([^`]+)`", prose)
+    assert {role for role, _ in roles} <= {"eq", "prf:ref", "ref", "numref"}
+    assert {target for _, target in roles} <= labels
+
+
+@pytest.mark.parametrize("page", CHAPTERS)
+def test_chapter_has_an_exploration_and_checks_its_claims(page):
+    assert calls(page, "explore")
+    assert re.search(r"^\s*assert ", text_of(page, "code"), re.MULTILINE)
+
+
+@pytest.mark.parametrize("page", CHAPTERS)
+def test_chapter_has_four_marked_exercises_each_with_a_folded_solution(page):
+    prose = text_of(page, "markdown")
+    marked = re.findall(r"\{exercise\} (?:Pencil|Computer): .+\n:label: (\S+)", prose)
+    assert len(marked) == prose.count("{exercise}") >= 4
+    assert re.findall(r"\{solution\} (\S+)\n:class: dropdown", prose) == marked
+
+
+@pytest.mark.parametrize("page", CHAPTERS)
+def test_computer_exercises_have_solutions_that_assert(page):
+    exercises = []
+    for cell in read(page).cells:
+        exercises += [[title, ""] for title in re.findall(r"\{exercise\} (.+)", cell.source)]
+        if "solution" in cell.metadata.get("tags", []):
+            exercises[-1][1] += cell.source
+    unchecked = [t for t, code in exercises if t.startswith("Computer") and "assert" not in code]
+    assert not unchecked
+
+
+def test_the_whole_book_has_twenty_sliders():
+    if len(CHAPTERS) < PLANNED_CHAPTERS:
+        pytest.skip(f"The book has {len(CHAPTERS)} of its {PLANNED_CHAPTERS} chapters.")
+    assert sum(len(calls(page, "Slider")) for page in CHAPTERS) >= 20
