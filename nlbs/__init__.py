@@ -5,7 +5,10 @@ modules behind them are written to be read, and the book prints parts of them, b
 """
 
 from nlbs import datasets
-from nlbs.contracts import Call, Claim, Put
+from nlbs.calibration.calibrate import calibrate
+from nlbs.calibration.fit import Fit, fit_expiry
+from nlbs.calibration.parity import implied_forwards
+from nlbs.contracts import Call, Claim, DigitalCall, DigitalPut, Position, Put
 from nlbs.differences.convergence import convergence_table, observed_order
 from nlbs.differences.frozen import Frozen
 from nlbs.differences.grid import Grid
@@ -32,6 +35,7 @@ from nlbs.formulas.implied import implied_volatility
 from nlbs.formulas.perturbation import asymptotic_price, first_order_term
 from nlbs.models.base import Model, Perturbation
 from nlbs.models.paper import RAPM, BlackScholes, FreyPatie, PowerLaw
+from nlbs.pricing.price import greeks, price
 
 __all__ = [
     "NM1",
@@ -42,6 +46,9 @@ __all__ = [
     "Call",
     "Claim",
     "ConvergenceError",
+    "DigitalCall",
+    "DigitalPut",
+    "Fit",
     "FreyPatie",
     "FreyPatieWave",
     "Frozen",
@@ -52,6 +59,7 @@ __all__ = [
     "ParabolicityError",
     "ParabolicityWarning",
     "Perturbation",
+    "Position",
     "PowerLaw",
     "Put",
     "RAPMWave",
@@ -61,10 +69,15 @@ __all__ = [
     "black_scholes_greeks",
     "black_scholes_price",
     "black_scholes_vega",
+    "calibrate",
     "convergence_table",
     "datasets",
     "first_order_term",
+    "fit_expiry",
+    "greeks",
+    "implied_forwards",
     "implied_volatility",
     "observed_order",
+    "price",
     "solve",
 ]

@@ -35,7 +35,8 @@ def reference_calls() -> pd.DataFrame:
     """Return converged European call prices under Frey–Patie and RAPM.
 
     Each was computed twice, from the price equation and from the Gamma equation, with BDF2 and
-    Richardson extrapolation. The two agree within 4e-9 times the strike.
+    Richardson extrapolation. The two agree within 4e-9 times the strike. The Frey–Patie values
+    share a small bias: they lie up to 9.2e-9 times the strike below the limit of finer solves.
 
     Returns
     -------

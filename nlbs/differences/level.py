@@ -1,5 +1,6 @@
 """The nonlinear equations of one time level, and an iterate on its way to their root."""
 
+import itertools
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -57,6 +58,32 @@ class Level:
     def solve(self, matrix: Array, residual: Array, values: Array) -> Array:
         """Return the amount to subtract from ``values``: the x in matrix x = residual."""
         return solve_tridiagonal(matrix, residual)
+
+
+@dataclass(slots=True)
+class ExerciseLevel(Level):
+    """A level of an American option: min(G(V), V - obstacle) = 0 at every interior node."""
+
+    obstacle: Array
+
+    def solve(self, matrix: Array, residual: Array, values: Array) -> Array:
+        """Solve the linearised problem by policy iteration: choose, solve, choose again."""
+        gap = values[1:-1] - self.obstacle
+        exercise = gap < residual
+        for attempt in itertools.count():
+            system = np.where(exercise, _IDENTITY_ROW, matrix)
+            x = solve_tridiagonal(system, np.where(exercise, gap, residual))
+            regret = residual - multiply(matrix, np.concatenate([[0.0], x, [0.0]]))
+            choice = exercise & (regret > 0)
+            if attempt == 0:  # from here on the exercise region can only shrink
+                choice |= ~exercise & (x > gap)
+            if not np.count_nonzero(choice != exercise):
+                break
+            exercise = choice
+        return x
+
+
+_IDENTITY_ROW = np.array([[0.0], [1.0], [0.0]])
 
 
 @dataclass(slots=True)

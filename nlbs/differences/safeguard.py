@@ -4,6 +4,11 @@ import numpy as np
 
 from nlbs._checks import Array, Real
 from nlbs.differences.level import Iterate, Level
+from nlbs.errors import ParabolicityError
+from nlbs.models.base import Model, has_pole
+from nlbs.payoffs import Piecewise
+
+REGULARISE = "Price it under nlbs.Regularised(model), which continues beta as a rising line"
 
 
 def limit(h: Array, point: Real, low: Real, high: Real) -> Array:
@@ -17,6 +22,27 @@ def limit(h: Array, point: Real, low: Real, high: Real) -> Array:
 def held_back(iterate: Iterate) -> bool:
     """Say whether the limiter still keeps the point of linearisation below H at some node."""
     return bool(np.count_nonzero(iterate.point < iterate.h))
+
+
+def check_kinks(payoff: Piecewise, model: Model, rate: float) -> None:
+    """Refuse a pay-off whose infinite H, at a kink or a jump, the model cannot smooth out.
+
+    Only a pole can absorb one: it lifts a convex kink at once.
+    """
+    bends, jumps = payoff.bends, payoff.jumps
+    local = model.at(payoff.strikes, 0.0, rate)
+    low, high = local.parabolic_range()
+    concave = ((bends < 0) | (jumps != 0)) & (low > -np.inf)
+    convex = ((bends > 0) | (jumps != 0)) & (high < np.inf) & ~has_pole(local, high)
+    for bad, sign, side, end in ((concave, "-", ">", low), (convex, "+", "<", high)):
+        if bad.any():
+            k = bad.argmax()
+            raise ParabolicityError(
+                f"The pay-off has H = {sign}inf at S = {payoff.strikes[k]:g}, but "
+                f"{type(model).__name__} is parabolic only for H {side} "
+                f"{np.broadcast_to(end, bad.shape)[k] + 0.0:.4g}, so the equation has no stable "
+                f"solution. {REGULARISE}."
+            )
 
 
 def breach(level: Level, h: Array) -> str | None:

@@ -35,6 +35,10 @@ class Stencil:
         down, up = self._down * self._right / 2, self._up * self._left / 2
         return np.array([-down, down - up, up])
 
+    def silence(self, rows: slice | Array) -> None:
+        """Set H to 0 at these interior nodes from now on."""
+        self._down[rows] = self._up[rows] = self.second[:, rows] = 0.0
+
     def h(self, values: Array) -> Array:
         """Return H = S V_SS. Subtracting neighbours first keeps the rounding error small."""
         rises = values[1:] - values[:-1]

@@ -9,7 +9,7 @@ from scipy.special import ndtr
 
 from nlbs import _checks as check
 from nlbs._checks import Real
-from nlbs.contracts import Option
+from nlbs.contracts import Contract, Option
 
 
 @dataclass(frozen=True)
@@ -76,6 +76,8 @@ class Lognormal:
 
 def european(option: Option) -> dict[str, Real]:
     """Return the strike and maturity of a call or put that the formulas cover."""
+    if isinstance(option, Contract) and (option.american or not isinstance(option, Option)):
+        raise ValueError("option must be one European call or put for a formula. Use price().")
     check.instance("option", option, Option, "nlbs.Call(strike=100, maturity=0.5)")
     return {"strike": option.strike, "maturity": option.maturity}
 

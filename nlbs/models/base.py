@@ -1,8 +1,10 @@
 """What every model must tell a solver, and the defaults that follow from its variance."""
 
+import copy
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import ClassVar, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -68,6 +70,15 @@ class Model(ABC):
     """
 
     sigma: Real
+    scales_with_sigma: ClassVar[bool] = False
+    """True if sigma enters only as a factor of the volatility; volatilities then share solves."""
+
+    def __init_subclass__(cls) -> None:
+        """Keep a model that changes its parent's variance from inheriting formulas for the old."""
+        if "variance" in vars(cls):
+            for name in ("tangent", "parabolic_range", "perturbation", "scales_with_sigma"):
+                if name not in vars(cls):
+                    setattr(cls, name, vars(Model)[name])
 
     @abstractmethod
     def variance(self, h: Real) -> Real:
@@ -107,6 +118,23 @@ class Model(ABC):
 def array_parameters(model: Model) -> dict[str, Array]:
     """Return those of a model's parameters that are arrays, by name."""
     return {name: value for name, value in vars(model).items() if isinstance(value, np.ndarray)}
+
+
+AnyModel = TypeVar("AnyModel", bound=Model)
+
+
+def with_parameters(model: AnyModel, **values: object) -> AnyModel:
+    """Return a copy of a model with other parameters, which are not checked again."""
+    result = copy.copy(model)
+    vars(result).update(values)
+    return result
+
+
+def has_pole(model: Model, high: Real) -> Real:
+    """Say whether beta steepens towards a finite upper end of its range, or flattens there."""
+    finite = np.isfinite(high)
+    near = np.where(finite, 0.99 * high, 0.0)
+    return finite & (model.tangent(near)[1] > model.tangent(0.0 * near)[1])
 
 
 def _end_of_range(model: Model, side: float) -> Real:

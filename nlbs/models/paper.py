@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from nlbs import _checks as check
 from nlbs._checks import Array, Real
-from nlbs.models.base import Model, Perturbation
+from nlbs.models.base import Model, Perturbation, with_parameters
 
 
 def reciprocal(value: Real) -> Real:
@@ -32,6 +32,7 @@ class BlackScholes(Model):
     """
 
     sigma: Real
+    scales_with_sigma = True
 
     def __post_init__(self) -> None:
         check.store(self, sigma=check.volatility)
@@ -75,6 +76,7 @@ class FreyPatie(Model):
 
     sigma: Real
     rho: Real
+    scales_with_sigma = True
 
     def __post_init__(self) -> None:
         check.store(self, sigma=check.volatility, rho=check.non_negative)
@@ -120,6 +122,7 @@ class RAPM(Model):
 
     sigma: Real
     mu: Real
+    scales_with_sigma = True
 
     def __post_init__(self) -> None:
         check.store(self, sigma=check.volatility, mu=check.non_negative)
@@ -188,7 +191,7 @@ class PowerLaw(Model):
             amplitude = check.sampled("amplitude", amplitude, np.array([tau]))[0]
         elif self.gamma == 1:
             return self
-        return replace(self, gamma=1, amplitude=amplitude * spots ** (self.gamma - 1))
+        return with_parameters(self, gamma=1, amplitude=amplitude * spots ** (self.gamma - 1))
 
     def _strength(self) -> Real:
         if self.gamma != 1 or callable(self.amplitude):

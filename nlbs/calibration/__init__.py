@@ -1,0 +1,1 @@
+"""From quotes to the parameters of a model."""

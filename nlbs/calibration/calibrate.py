@@ -1,0 +1,121 @@
+"""One volatility and one parameter for every quote."""
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from nlbs import _checks as check
+from nlbs._checks import Array, Real
+from nlbs.calibration.bisection import by_bisection
+from nlbs.calibration.chain import Chain, Status, status_text
+from nlbs.calibration.family import Family, family_of
+from nlbs.calibration.parity import read_chain
+from nlbs.calibration.progress import progress_bar
+from nlbs.calibration.shared_solves import by_shared_solves
+from nlbs.models.base import Model
+
+
+def calibrate(
+    quotes: pd.DataFrame,
+    model: type[Model],
+    rate: ArrayLike = 0,
+    dividend: ArrayLike | str = 0,
+    method: str = "asymptotic",
+    *,
+    search: str = "direct",
+    progress: bool = True,
+) -> pd.DataFrame:
+    r"""Find, for each quote, the parameter that explains its bid–ask spread.
+
+    As in the paper, :math:`\tilde\sigma` is the implied volatility of the bid, and the parameter
+    makes the model's price equal the ask. Options are priced as European.
+
+    Parameters
+    ----------
+    quotes : DataFrame
+        With the columns ``kind`` ("call" or "put"), ``strike``, ``maturity`` (years), ``spot``,
+        ``bid`` and ``ask``, as from :func:`read_quotes`. It is not changed.
+    model : {FreyPatie, RAPM}
+        The class. The parameter is ``rho``, up to 0.2, or ``mu``, up to 1.
+    rate : float or array, default 0
+        One number, or one for each row.
+    dividend : float, array or "parity", default 0
+        With "parity", each expiry takes its yield from :func:`implied_forwards`, and the result
+        has a column ``dividend``.
+    method : {"asymptotic", "pde"}, default "asymptotic"
+        Price by the first-order formula, or by the equation, to 0.1% in the parameter.
+    search : {"direct", "bisection"}, default "direct"
+        "direct" inverts the formula exactly, and shares solves of the equation among the quotes.
+        "bisection" is the paper's search, quote by quote, and is far slower.
+    progress : bool, default True
+        Show a bar on standard error once a run has lasted two seconds.
+
+    Returns
+    -------
+    DataFrame
+        The same rows with ``sigma``, ``parameter`` and ``status``. The parameter is NaN unless the
+        status is "ok". Otherwise the status is the first of these that applies:
+
+        "bad data"
+            The kind, strike, maturity or spot is missing or impossible.
+        "expired", "no bid", "no ask", "crossed"
+            No time is left; a price is missing or 0; the ask is below the bid.
+        "no forward"
+            With ``dividend="parity"``, this expiry has no pair of a call and a put.
+        "above the arbitrage bound", "below the arbitrage bound", "no time value"
+            The ask is too high for any volatility; the bid is too low; the bid is on its bound.
+        "parameter out of range"
+            The spread needs a parameter above the model's largest.
+        "formula not trusted"
+            The formula's parameter could be more than 10% from the equation's: use "pde".
+        "not converged"
+            The equation could not be solved to 0.1% in the parameter.
+
+    Examples
+    --------
+    >>> import nlbs
+    >>> result = nlbs.calibrate(nlbs.datasets.aapl_quotes(), nlbs.FreyPatie, rate=0.01)
+    >>> result[["sigma", "parameter", "status"]].head(1).round(6)
+          sigma  parameter status
+    0  0.443156   0.003807     ok
+    """
+    family = family_of(model)
+    check.one_of("method", method, ("asymptotic", "pde"))
+    check.one_of("search", search, ("direct", "bisection"))
+    chain = read_chain(quotes, rate, dividend)
+    status, sigma = chain.screen()
+    parameter = np.where(status == Status.OK, 0.0, np.nan)  # right as it is where ask = bid
+    rows = np.flatnonzero((status == Status.OK) & (chain.ask > chain.bid))
+    live, vols = chain[rows], sigma[rows]
+
+    with progress_bar(len(rows), progress) as advance:
+        if search == "bisection":
+            found = by_bisection(live, vols, family, method, advance)
+        elif method == "pde":
+            found = by_shared_solves(live, vols, family, advance)
+        else:
+            with np.errstate(divide="ignore", over="ignore"):
+                found = (live.ask - live.bid) / family.first_order_term(live.lognormal(vols))
+
+    doubtful = method == "asymptotic" and ~formula_is_trusted(live, vols, family, found)
+    status[rows] = np.select(
+        [found > family.largest, doubtful, np.isnan(found)],
+        [Status.PARAMETER_OUT_OF_RANGE, Status.FORMULA_NOT_TRUSTED, Status.NOT_CONVERGED],
+    )
+    parameter[rows] = np.where(status[rows] == Status.OK, found, np.nan)
+    implied = {"dividend": chain.dividend} if isinstance(dividend, str) else {}
+    return quotes.assign(**implied, sigma=sigma, parameter=parameter, status=status_text(status))
+
+
+def formula_is_trusted(chain: Chain, sigma: Array, family: Family, parameter: Real) -> Real:
+    """Say where the formula's parameter is within 10% of the equation's.
+
+    Two things spoil it: a variance far above sigma^2 at the peak of H, and in the wings a price
+    that is far from linear in the variance. The two limits come from a sweep against the equation.
+    """
+    base = chain.lognormal(sigma)
+    constants = family.model(1.0, parameter).perturbation()
+    peak = base.carry / (np.sqrt(2 * np.pi) * base.width)  # of H, today
+    extra_variance = 2 * constants.epsilon * constants.amplitude * peak ** (constants.delta - 1)
+    time_value = chain.bid - np.maximum(chain.sign * (base.share - base.bond), 0)
+    return (extra_variance <= 0.25) & (chain.ask - chain.bid <= 0.2 * time_value)

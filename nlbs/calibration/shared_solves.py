@@ -1,0 +1,143 @@
+"""Calibrating many quotes by the PDE, with solves that they all share.
+
+In units of the strike, a price depends on x = ln(F / E), on theta = sigma^2 tau, on the parameter
+and, weakly, on kappa = q / sigma^2. One solve covers every x and a band of theta. A few solves, at
+Chebyshev points in the other two, then give each quote its price as a polynomial in the parameter.
+
+What is interpolated is the rise in implied volatility over a solve at parameter 0 on the same
+grid. It is nearly linear in the parameter, even in the wings, and most of the grid's error cancels.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.polynomial import chebyshev
+
+from nlbs._checks import Array
+from nlbs.calibration.chain import Chain
+from nlbs.calibration.family import Family
+from nlbs.calibration.progress import Advance
+from nlbs.contracts import Call
+from nlbs.errors import ConvergenceError
+from nlbs.formulas.implied import invert
+from nlbs.pricing.european import European
+from nlbs.pricing.groups import bands
+from nlbs.pricing.refine import richardson
+from nlbs.pricing.sample import sample
+
+TOLERANCE = 1e-3  # relative, in the parameter
+PASSES = (([4, 6, 8], 6), ([8, 12, 16], 8), ([16, 24, 32], 12), ([32, 48, 64], 16))
+"""The finenesses of the grids and the number of parameters, for the quotes still unsettled."""
+
+
+@dataclass(frozen=True)
+class Targets:
+    """The quotes of one band, in order of theta."""
+
+    x: Array
+    theta: Array
+    kappa: Array
+    rise: Array  # of sigma sqrt(tau), from the bid to the ask
+
+
+def by_shared_solves(chain: Chain, sigma: Array, family: Family, advance: Advance) -> Array:
+    """Return each quote's parameter: inf above the family's range, NaN if it did not settle."""
+    base = chain.lognormal(sigma)
+    x, theta, kappa = np.log(base.share / base.bond), base.width**2, chain.dividend / sigma**2
+    lift = invert(chain.ask, chain.sign, base.share, base.bond, chain.tau) - sigma
+    with np.errstate(all="ignore"):
+        guess = lift * base.vega() / family.first_order_term(base)  # to first order
+        result = np.where(lift > 0, np.nan, 0.0)
+        advance(np.count_nonzero(lift <= 0))
+        for rungs, degree in PASSES:
+            for rows in _sets(np.flatnonzero(np.isnan(result) & np.isfinite(guess)), theta, kappa):
+                targets = Targets(x[rows], theta[rows], kappa[rows], (lift * chain.tau**0.5)[rows])
+                top = min(1.5 * guess[rows].max(), family.largest)
+                try:
+                    found, error = _roots(_rises(targets, family, top, rungs, degree), targets.rise)
+                except (ConvergenceError, ValueError):  # the rows' status reports it
+                    continue
+                found = top * found**3
+                guess[rows] = np.where(np.isnan(found), guess[rows], np.minimum(found, 2 * top))
+                settled = (error <= TOLERANCE) & (np.isfinite(found) | (top == family.largest))
+                result[rows[settled]] = found[settled]
+                advance(np.count_nonzero(settled))
+    advance(np.count_nonzero(np.isnan(result)))
+    return result
+
+
+def _sets(rows: Array, theta: Array, kappa: Array) -> Iterator[Array]:
+    """Split rows into bands of theta, within which kappa theta varies by at most 0.3."""
+    for band in bands(theta[rows]):
+        members = rows[band]
+        spread = (kappa[members] - kappa[members].min()) * theta[members[-1]]
+        for label in np.unique(spread // 0.3):
+            yield members[spread // 0.3 == label]
+
+
+def _rises(targets: Targets, family: Family, top: float, rungs: list[int], degree: int) -> Array:
+    """Return rises[k, j, i]: by extrapolation k, at the j-th parameter, for quote i."""
+    horizon, payoff = float(targets.theta[-1]), Call(1.0, 0.0).piecewise()
+    forward, rise = np.exp(targets.x), 0.0
+
+    def problem(parameter: float, kappa: float) -> European:
+        return European(payoff, family.model(1.0, parameter), 1.0, horizon, kappa, kappa)
+
+    mesh = problem(top, 0.0).mesh(
+        8 + np.abs(targets.x / targets.theta**0.5).max() / 2, targets.theta[0]
+    )
+
+    def widths(parameter: float, kappa: float) -> Array:
+        solves = sample(
+            problem(parameter, kappa), mesh, rungs, targets.x, targets.theta, 3e-7, False
+        )
+        values = [richardson(*solves[k : k + 2, 0], rungs[k + 1] / rungs[k]) for k in (0, 1)]
+        return invert(np.array(values), 1.0, forward, 1.0, 1.0)
+
+    parameters = top * _nodes(degree) ** 3
+    for kappa, weights in _kappa_rule(targets.kappa, horizon):
+        rise = rise + weights * np.stack([widths(p, kappa) for p in parameters], axis=1)
+    return rise - widths(0.0, 0.0)[:, None]
+
+
+def _nodes(degree: int) -> Array:
+    """Chebyshev points in (0, 1], for the cube root of the parameter.
+
+    The cube root smooths the logarithm in the second-order term of Frey–Patie.
+    """
+    return (1 + chebyshev.chebpts2(degree + 1)[1:]) / 2
+
+
+def _kappa_rule(kappa: Array, horizon: float) -> Iterator[tuple[float, Array]]:
+    """Yield values of kappa, each with its weight in the interpolation to every quote."""
+    low, high = kappa.min(), kappa.max()
+    spread = (high - low) * horizon
+    count = 1 if spread < 2e-4 else 2 if spread < 0.04 else 3
+    nodes = (low + high) / 2 + (high - low) / 2 * chebyshev.chebpts1(count)
+    for node in nodes:
+        others = [(kappa - other) / (node - other) for other in nodes if other != node]
+        yield float(node), math.prod(others, start=np.ones_like(kappa))
+
+
+def _roots(rises: Array, target: Array) -> tuple[Array, Array]:
+    """Return the z in (0, 1] at which the rise meets its target, or inf, and the error of z^3.
+
+    The error is estimated twice: from coarser grids, and from a polynomial of lower degree.
+    """
+    z = _nodes(rises.shape[1])
+    vandermonde = chebyshev.chebvander(2 * z - 1, len(z) - 1)
+    coarser, series = np.linalg.solve(vandermonde, np.log(rises / z[:, None] ** 3 / target))
+    low, high = np.zeros_like(target), np.ones_like(target)
+    for _ in range(32):
+        root = (low + high) / 2
+        short = chebyshev.chebval(2 * root - 1, series, tensor=False) + 3 * np.log(root) < 0
+        low, high = np.where(short, root, low), np.where(short, high, root)
+    at = 2 * root - 1
+    slope = 1 + 2 / 3 * root * chebyshev.chebval(at, chebyshev.chebder(series), tensor=False)
+    grid_error = np.abs(chebyshev.chebval(at, series - coarser, tensor=False))
+    error = (grid_error / 2 + np.abs(series[-1])) / np.abs(slope)
+    beyond = (high == 1) & np.isfinite(error)
+    clear = beyond & (rises[:, -1].max(axis=0) < 0.9 * target)  # too far for any error to matter
+    return np.where(beyond, np.inf, root + 0 * error), np.where(clear, 0.0, error)

@@ -1,0 +1,1 @@
+"""Prices to a stated accuracy, on grids that the package chooses."""
