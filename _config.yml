@@ -38,6 +38,9 @@ sphinx:
     nb_execution_show_tb: true
     nb_merge_streams: true
     nb_render_markdown_format: myst
+    html_domain_indices: false
+    latex_domain_indices: false
+    latex_elements: {figure_align: H}
     html_show_copyright: false
     html_theme_options:
       navbar_persistent: []

@@ -132,6 +132,15 @@ def test_solution_code_and_its_output_are_inside_the_fold(small):
     assert "1234" in small.page("first").select_one(".solution.dropdown .cell_output").get_text()
 
 
+def test_a_computer_exercise_is_marked_for_its_icon(small):
+    assert small.page("first").select(".exercise.computer")
+
+
+def test_the_bibliography_is_in_alphabetical_order(small):
+    keys = [entry["id"] for entry in small.page("bibliography").select("li[id]")]
+    assert "duris2015" in keys and keys == sorted(keys)
+
+
 def test_links_reach_labels_in_other_pages(small):
     links = [link["href"].split(".html#") for link in small.page("second").select("p a")]
     assert len(links) == 4

@@ -31,7 +31,7 @@ class FigureDirective(SphinxDirective):
         png = b64decode(data.pop("png"))
         renderer = self.state.document["nb_renderer"]
         uri = renderer.write_file([file_name(png, ".png")], png, exists_ok=True)
-        image = nodes.image(uri=uri, alt=data["alt"], width="80%")
+        image = nodes.image(uri=uri, alt=data["alt"], width="65%")
         caption = nodes.caption("", "", *to_nodes(data["caption"]))
         # Hidden in HTML, where the controls say the same.
         setting = nodes.inline(classes=["default-setting"])

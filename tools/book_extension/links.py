@@ -58,6 +58,14 @@ class ResolveAnchors(SphinxPostTransform):
             link.replace_self(make_refnode(self.app.builder, origin, page, anchor, link[0]))
 
 
+def sort_bibliography(app: Sphinx, doctree: nodes.document, docname: str) -> None:
+    """Order the entries by their keys. Sorted by name, Ďuriš would come after Z."""
+    keys = app.env.domaindata["cite"]["bibdata"].data.entries
+    for entries in doctree.findall(nodes.bullet_list):
+        if all(item["ids"] and item["ids"][0] in keys for item in entries):
+            entries.children.sort(key=lambda item: item["ids"][0])
+
+
 def add_latex_labels(app: Sphinx, doctree: nodes.document, docname: str) -> None:
     """Move the anchors of list items to targets, since LaTeX gives a list item no label."""
     if app.builder.format == "latex":
@@ -71,4 +79,5 @@ def setup(app: Sphinx) -> None:
     """Connect the handlers."""
     app.connect("doctree-read", record_anchors, priority=900)
     app.add_post_transform(ResolveAnchors)
+    app.connect("doctree-resolved", sort_bibliography)
     app.connect("doctree-resolved", add_latex_labels)

@@ -4,7 +4,7 @@ from docutils import nodes
 from docutils.parsers.rst import directives
 from sphinx.application import Sphinx
 from sphinx.util import logging
-from sphinx_exercise.nodes import solution_node
+from sphinx_exercise.nodes import exercise_enumerable_node, solution_node
 from sphinx_proof.directive import ProofDirective
 
 logger = logging.getLogger(__name__)
@@ -31,6 +31,13 @@ def fold_solution_code(app: Sphinx, doctree: nodes.document) -> None:
             )
 
 
+def mark_computer_exercises(app: Sphinx, doctree: nodes.document) -> None:
+    """Give computer exercises a class, by which the style sheet replaces their pencil icon."""
+    for exercise in doctree.findall(exercise_enumerable_node):
+        if "Computer:" in exercise[0].astext():
+            exercise["classes"].append("computer")
+
+
 def bind_punctuation(app: Sphinx, doctree: nodes.document, docname: str) -> None:
     """Keep a browser from breaking the line between a formula and the punctuation after it."""
     if app.builder.format != "html":
@@ -49,4 +56,5 @@ def setup(app: Sphinx) -> None:
     app.setup_extension("sphinx_proof")
     app.add_directive_to_domain("prf", "proof", Proof, override=True)
     app.connect("doctree-read", fold_solution_code, priority=100)
+    app.connect("doctree-read", mark_computer_exercises)
     app.connect("doctree-resolved", bind_punctuation)
