@@ -9,11 +9,14 @@ from nlbs.calibration.calibrate import calibrate
 from nlbs.calibration.fit import Fit, fit_expiry
 from nlbs.calibration.parity import implied_forwards
 from nlbs.contracts import Call, Claim, DigitalCall, DigitalPut, Position, Put
+from nlbs.differences.broyden import Broyden
 from nlbs.differences.convergence import convergence_table, observed_order
 from nlbs.differences.frozen import Frozen
 from nlbs.differences.grid import Grid
+from nlbs.differences.hybrid import Hybrid
 from nlbs.differences.iteration import Method
 from nlbs.differences.newton import NM1
+from nlbs.differences.schemes import CrankNicolson, ExplicitEuler, ImplicitEuler
 from nlbs.differences.solution import Solution
 from nlbs.differences.solve import solve
 from nlbs.differences.waveform import NM2
@@ -33,27 +36,43 @@ from nlbs.formulas.black_scholes import (
 from nlbs.formulas.exact import FreyPatieWave, RAPMWave
 from nlbs.formulas.implied import implied_volatility
 from nlbs.formulas.perturbation import asymptotic_price, first_order_term
-from nlbs.models.base import Model, Perturbation
+from nlbs.models.barles_soner import BarlesSoner
+from nlbs.models.base import LocalModel, Model, Perturbation
+from nlbs.models.costs import Amster, Leland, VariableCosts
+from nlbs.models.liquidity import LiquidityProfile
 from nlbs.models.paper import RAPM, BlackScholes, FreyPatie, PowerLaw
+from nlbs.models.regularised import Regularised
+from nlbs.models.uncertain import UncertainVolatility
 from nlbs.pricing.price import greeks, price
+from nlbs.quotes.read import read_quotes
 
 __all__ = [
     "NM1",
     "NM2",
     "RAPM",
     "AccuracyWarning",
+    "Amster",
+    "BarlesSoner",
     "BlackScholes",
+    "Broyden",
     "Call",
     "Claim",
     "ConvergenceError",
+    "CrankNicolson",
     "DigitalCall",
     "DigitalPut",
+    "ExplicitEuler",
     "Fit",
     "FreyPatie",
     "FreyPatieWave",
     "Frozen",
     "Greeks",
     "Grid",
+    "Hybrid",
+    "ImplicitEuler",
+    "Leland",
+    "LiquidityProfile",
+    "LocalModel",
     "Method",
     "Model",
     "ParabolicityError",
@@ -63,8 +82,11 @@ __all__ = [
     "PowerLaw",
     "Put",
     "RAPMWave",
+    "Regularised",
     "Solution",
+    "UncertainVolatility",
     "UnitsWarning",
+    "VariableCosts",
     "asymptotic_price",
     "black_scholes_greeks",
     "black_scholes_price",
@@ -79,5 +101,6 @@ __all__ = [
     "implied_volatility",
     "observed_order",
     "price",
+    "read_quotes",
     "solve",
 ]

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from nlbs.errors import UnitsWarning, warn
 
 Array: TypeAlias = NDArray[np.float64]
+Index: TypeAlias = NDArray[np.intp]
 Real: TypeAlias = Any
 """A float, or an array of floats that broadcasts against the other arguments."""
 

@@ -62,6 +62,11 @@ class Piecewise:
         jumps = self.intercepts[1:] - self.intercepts[:-1] + self.bends * self.strikes
         return jumps * (np.abs(jumps) > 1e-13 * np.abs(self.intercepts).max())
 
+    @cached_property
+    def convex(self) -> bool:
+        """Whether the pay-off is convex. The price then stays so."""
+        return bool(self.bends.min() >= 0 and not self.jumps.any())
+
     def sample(self, nodes: Array) -> Array:
         """Return values at nodes. The node nearest a jump gets the mean of the jump over its cell.
 

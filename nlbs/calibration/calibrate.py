@@ -5,7 +5,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from nlbs import _checks as check
-from nlbs._checks import Array, Real
+from nlbs._checks import Real
 from nlbs.calibration.bisection import by_bisection
 from nlbs.calibration.chain import Chain, Status, status_text
 from nlbs.calibration.family import Family, family_of
@@ -77,7 +77,7 @@ def calibrate(
     >>> result = nlbs.calibrate(nlbs.datasets.aapl_quotes(), nlbs.FreyPatie, rate=0.01)
     >>> result[["sigma", "parameter", "status"]].head(1).round(6)
           sigma  parameter status
-    0  0.443156   0.003807     ok
+    0  0.443191   0.003807     ok
     """
     family = family_of(model)
     check.one_of("method", method, ("asymptotic", "pde"))
@@ -107,7 +107,7 @@ def calibrate(
     return quotes.assign(**implied, sigma=sigma, parameter=parameter, status=status_text(status))
 
 
-def formula_is_trusted(chain: Chain, sigma: Array, family: Family, parameter: Real) -> Real:
+def formula_is_trusted(chain: Chain, sigma: Real, family: Family, parameter: Real) -> Real:
     """Say where the formula's parameter is within 10% of the equation's.
 
     Two things spoil it: a variance far above sigma^2 at the peak of H, and in the wings a price

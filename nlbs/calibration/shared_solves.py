@@ -15,7 +15,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from nlbs._checks import Array
+from nlbs._checks import Array, Index, Real
 from nlbs.calibration.chain import Chain
 from nlbs.calibration.family import Family
 from nlbs.calibration.progress import Advance
@@ -68,7 +68,7 @@ def by_shared_solves(chain: Chain, sigma: Array, family: Family, advance: Advanc
     return result
 
 
-def _sets(rows: Array, theta: Array, kappa: Array) -> Iterator[Array]:
+def _sets(rows: Index, theta: Array, kappa: Array) -> Iterator[Index]:
     """Split rows into bands of theta, within which kappa theta varies by at most 0.3."""
     for band in bands(theta[rows]):
         members = rows[band]

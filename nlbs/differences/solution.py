@@ -42,6 +42,7 @@ class Solution:
     history: tuple[list[float], ...]
     converged: bool
     parabolic: bool
+    _obstacle: Array | None  # what exercise pays at the interior nodes; -inf where it never does
 
     @property
     def iterations(self) -> NDArray[np.int_]:
@@ -54,11 +55,32 @@ class Solution:
         stencil = Stencil(self.spots)
         return np.array([stencil.h(row) for row in self.values])
 
+    @property
+    def exercised(self) -> NDArray[np.bool_]:
+        """Where an American option is exercised early, in the shape of :attr:`h`."""
+        if self._obstacle is None:
+            raise ValueError("Only an option with exercise='american' has an exercise region.")
+        return self.values[:, 1:-1] <= self._obstacle * (1 + 1e-13)
+
+    @property
+    def exercise_boundary(self) -> Array:
+        """For each of ``times``, the exercised node nearest the strike, or NaN if there is none.
+
+        It is within about one interval of the scheme's free boundary. With negative rates the
+        region can have a second boundary, which :attr:`exercised` shows.
+        """
+        exercised, spots = self.exercised, self.spots[1:-1]
+        nearest = np.where(exercised, np.abs(self.values[0, 1:-1]), np.inf).argmin(axis=1)
+        return np.where(exercised.any(axis=1), spots[nearest], np.nan)
+
     def price(self, spot: ArrayLike) -> Real:
         """Return today's value, by shape-preserving cubic interpolation between nodes."""
         if self.times[-1] == 0:
             return self.contract.payoff(self._on_grid(spot))
-        return self._interpolate(self.values[-1], spot)
+        value = self._interpolate(self.values[-1], spot)
+        if self.contract.american:
+            return check.unwrap(np.maximum(value, self.contract.payoff(spot)))
+        return value
 
     def delta(self, spot: ArrayLike) -> Real:
         """Return today's :math:`V_S`, from central differences."""
@@ -67,6 +89,8 @@ class Solution:
     def gamma(self, spot: ArrayLike) -> Real:
         """Return today's :math:`V_{SS}`, from central differences."""
         interior = Stencil(self.spots).h(self.values[-1]) / self.spots[1:-1]
+        if self.contract.american:  # a linear pay-off has H = 0, not the rounding error of H
+            interior[np.abs(interior) < 1e-9 * interior.max()] = 0.0
         return self._interpolate(np.pad(interior, 1, mode="edge"), spot)
 
     def _on_grid(self, spot: ArrayLike) -> Real:

@@ -8,16 +8,18 @@ from numpy.typing import ArrayLike
 
 from nlbs import _checks as check
 from nlbs._checks import Array
-from nlbs.contracts import Contract, Option
+from nlbs.contracts import Contract, Listed, Option
+from nlbs.differences.diagnostics import check_convex, check_ends
 from nlbs.differences.grid import Grid
 from nlbs.differences.iteration import Callback, Method
-from nlbs.differences.level import Iterate, Level, Operator
+from nlbs.differences.level import Iterate, Level
+from nlbs.differences.levels import time_levels
 from nlbs.differences.newton import NM1
-from nlbs.differences.safeguard import breach, limit
+from nlbs.differences.safeguard import REGULARISE, breach, check_kinks, limit
+from nlbs.differences.schemes import Assignment, CrankNicolson, ExplicitEuler, ImplicitEuler, Scheme
 from nlbs.differences.solution import Solution
 from nlbs.differences.stencil import Stencil
 from nlbs.errors import AccuracyWarning, ParabolicityError, ParabolicityWarning, warn
-from nlbs.formulas.black_scholes import Lognormal
 from nlbs.models.base import Model, array_parameters
 
 
@@ -29,12 +31,13 @@ def solve(
     *,
     grid: Grid,
     method: Method = NM1(),  # noqa: B008 (a frozen value)
+    scheme: Scheme = ImplicitEuler(),  # noqa: B008
     first_guess: ArrayLike | None = None,
     callback: Callback | None = None,
 ) -> Solution:
-    r"""Solve the pricing equation by implicit Euler in time and central differences in the spot.
+    r"""Solve the pricing equation by central differences in the spot, one time level after another.
 
-    At each time level the interior values satisfy
+    With the default scheme, at each level the interior values satisfy
 
     .. math::
 
@@ -46,12 +49,15 @@ def solve(
     Parameters
     ----------
     option : Contract
-        A call, a put, or a :class:`Claim` with its own pay-off and boundary data.
+        A call or put (European or American), a digital, a position, or a :class:`Claim` with its
+        own pay-off and boundary data.
     model : Model
     rate, dividend : float, default 0
     grid : Grid
     method : Method, default ``NM1()``
         How the nonlinear equations of a level are solved.
+    scheme : ImplicitEuler, CrankNicolson or ExplicitEuler, default ``ImplicitEuler()``
+        The rule for stepping in time.
     first_guess : float or array, optional
         The starting iterate of the first time step, at every node; the paper takes 1. The
         default is the pay-off. Later steps start from the level before.
@@ -81,19 +87,32 @@ def solve(
         raise TypeError("callback must be a function of (step, values), or None.")
     rate, dividend = check.yearly_rate("rate", rate), check.yearly_rate("dividend", dividend)
     check.single(**array_parameters(model), maturity=option.maturity, rate=rate, dividend=dividend)
-    if isinstance(option, Option):
-        _check_ends(option, model, grid.spots, rate, dividend)
+    check.instance("scheme", scheme, Scheme, "nlbs.CrankNicolson()")
+    if isinstance(scheme, ExplicitEuler):
+        method = Assignment()
+    if method.levels_at_once(grid.steps) > 1 and not isinstance(scheme, ImplicitEuler):
+        raise ValueError("window must be 1 unless the scheme is ImplicitEuler().")
+    rates, stencil = (rate, dividend), Stencil(grid.spots)
+    payoff = option.piecewise() if isinstance(option, Listed) else None
+    if payoff is not None:
+        check_ends(payoff, option.maturity, model, grid.spots, rates)
+    obstacle = None
+    if isinstance(option, Option) and option.american:
+        obstacle = option.exercise_values(stencil.spots, *rates)
 
     times = option.maturity * grid.fractions
     values = np.empty((grid.steps + 1, grid.intervals + 1))
     values[:] = option.payoff(grid.spots)
     if option.maturity == 0:
-        return Solution(option, grid.spots, times, values, tuple([] for _ in times[1:]), True, True)
+        no_work: tuple[list[float], ...] = tuple([] for _ in times[1:])
+        return Solution(option, grid.spots, times, values, no_work, True, True, obstacle)
+    if payoff is not None:
+        check_kinks(payoff, model, rate)
+        values[0] = payoff.sample(grid.spots)
     for end in (0, -1):
-        values[1:, end] = option.boundary_values(grid.spots[end], times[1:], rate, dividend)
+        values[1:, end] = option.boundary_values(grid.spots[end], times[1:], *rates)
 
-    stencil = Stencil(grid.spots)
-    levels = _levels(model, stencil, times, values, rate, dividend)
+    levels = time_levels(model, scheme, stencil, times, values, rates, obstacle)
     guess = values[0] if first_guess is None else _spread(first_guess, grid)
     with np.errstate(all="ignore"):  # the iteration tests for values that are not finite
         history, converged, outside = _march(method, levels, values, guess, callback)
@@ -104,25 +123,9 @@ def solve(
     if outside:
         remedy = "Use the safeguard, and iterate to convergence."
         warn(f"This result is not a price: {outside}. {remedy}", ParabolicityWarning)
-    elif converged and isinstance(option, Option):
-        _check_convex(stencil.h(values[-1]), stencil.spots)
-    return Solution(option, grid.spots, times, values, history, converged, not outside)
-
-
-def _levels(
-    model: Model, stencil: Stencil, times: Array, values: Array, rate: float, dividend: float
-) -> Iterator[Level]:
-    """Yield the equations of each level, reusing whatever the level before has in common."""
-    operator, local = None, None
-    taus = times.tolist()
-    for step in range(1, len(taus)):
-        dt = taus[step] - taus[step - 1]
-        if operator is None or abs(dt - operator.weight) > 1e-11 * dt:
-            operator = Operator(stencil, dt, rate, dividend)
-        if local is not model:
-            local = model.at(stencil.spots, taus[step], rate)
-            low, high = local.parabolic_range()
-        yield Level(step, taus[step], operator, local, low, high, values[step - 1, 1:-1])
+    elif converged and payoff is not None and payoff.convex:
+        check_convex(stencil.h(values[-1]), stencil.spots, not isinstance(scheme, CrankNicolson))
+    return Solution(option, grid.spots, times, values, history, converged, not outside, obstacle)
 
 
 def _march(
@@ -130,10 +133,10 @@ def _march(
 ) -> tuple[tuple[list[float], ...], bool, str | None]:
     """Fill in ``values``. Return the history, whether all converged, and the first breach."""
     history: list[list[float]] = []
-    converged, outside, point = True, None, None
+    converged, outside, last = True, None, None
     size = method.levels_at_once(len(values) - 1)
     while window := list(islice(levels, size)):
-        iterates = [_start(method, level, values[level.step], guess, point) for level in window]
+        iterates = [_start(method, level, values[level.step], guess, last) for level in window]
         settled = method.converge_window(window, iterates, callback)
         for level, iterate in zip(window, iterates, strict=True):
             history.append(iterate.changes)
@@ -141,20 +144,21 @@ def _march(
         converged = converged and settled
         if outside and converged and method.safeguard:
             raise ParabolicityError(
-                f"{outside}. A concave pay-off does this, and so does a grid too coarse for the "
-                "drift. Use a smaller parameter, or more intervals."
+                f"{outside}. If the pay-off is convex, the scheme has oscillated: use more "
+                f"intervals and steps. If it is not: {REGULARISE}."
             )
-        guess, point = iterates[-1].values, iterates[-1].point
+        guess, last = iterates[-1].values, iterates[-1]
     return tuple(history), converged, outside
 
 
-def _start(method: Method, level: Level, row: Array, guess: Array, point: Array | None) -> Iterate:
+def _start(method: Method, level: Level, row: Array, guess: Array, last: Iterate | None) -> Iterate:
     """Copy the guess into a row that holds its boundary data, and choose the first H*."""
     row[1:-1] = guess[1:-1]
-    if point is None or (isinstance(level.high, np.ndarray) and np.any(point >= level.high)):
-        point = level.operator.h(guess)
-        if method.safeguard:
-            point = limit(point, 0.0, level.low, level.high)
+    if last is not None and not np.count_nonzero(last.point >= level.high):
+        return Iterate(row, level.operator.h(row), last.point, [], last.memory)
+    point = level.operator.h(guess)
+    if method.safeguard:
+        point = limit(point, 0.0, level.low, level.high)
     return Iterate(row, level.operator.h(row), point)
 
 
@@ -165,30 +169,3 @@ def _spread(first_guess: ArrayLike, grid: Grid) -> Array:
             f"first_guess must be one number, or {len(grid.spots)}: one for each node."
         )
     return np.broadcast_to(guess, grid.spots.shape)
-
-
-def _check_ends(option: Option, model: Model, spots: Array, rate: float, dividend: float) -> None:
-    """The boundary data ignore the time value, so the ends must be far from the strike."""
-    check.single(strike=option.strike)
-    if not spots[0] < option.strike < spots[-1]:
-        raise ValueError(
-            f"strike = {option.strike:g} is not inside the grid, which runs from {spots[0]:g} to "
-            f"{spots[-1]:g}. Take s_max about three times the strike."
-        )
-    ends = Lognormal(option.strike, option.maturity, model.sigma, spots[[0, -1]], rate, dividend)
-    neglected = np.minimum(ends.price(1), ends.price(-1)).max()
-    if neglected > 0.005 * option.strike:
-        warn(
-            f"The grid ends too near the strike: its boundary data omit a time value of about "
-            f"{neglected:.2g}. Widen it with s_max or s_min.",
-            AccuracyWarning,
-        )
-
-
-def _check_convex(h: Array, spots: Array) -> None:
-    if h.min() < -0.01 * h.max() - 1e-9:
-        warn(
-            f"The result oscillates near S = {spots[h.argmin()]:g}, where Gamma is negative. The "
-            "grid is too coarse for this volatility and drift: use more intervals and steps.",
-            AccuracyWarning,
-        )

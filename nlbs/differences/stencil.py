@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 from scipy.linalg.lapack import dgtsv
 
-from nlbs._checks import Array
+from nlbs._checks import Array, Index
 
 
 class Stencil:
@@ -35,7 +35,7 @@ class Stencil:
         down, up = self._down * self._right / 2, self._up * self._left / 2
         return np.array([-down, down - up, up])
 
-    def silence(self, rows: slice | Array) -> None:
+    def silence(self, rows: slice | Index) -> None:
         """Set H to 0 at these interior nodes from now on."""
         self._down[rows] = self._up[rows] = self.second[:, rows] = 0.0
 

@@ -115,6 +115,35 @@ class Model(ABC):
         )
 
 
+class LocalModel(Model):
+    r"""A model whose variance also depends on the spot, the time or the interest rate.
+
+    Define :meth:`Model.at` in place of ``variance``.
+
+    Examples
+    --------
+    >>> from dataclasses import dataclass
+    >>> import numpy as np, nlbs
+    >>> @dataclass(frozen=True)
+    ... class Fading(nlbs.LocalModel):
+    ...     sigma: float
+    ...     def at(self, spots, tau, rate):
+    ...         return nlbs.FreyPatie(self.sigma, rho=0.01 * np.exp(-tau))
+    >>> Fading(0.4).at(np.array([100.0]), tau=0, rate=0)
+    FreyPatie(sigma=0.4, rho=0.01)
+    """
+
+    @abstractmethod
+    def at(self, spots: Array, tau: float, rate: float) -> Model:
+        """Return a model of H alone, whose parameters may have one entry for each spot."""
+
+    def variance(self, h: Real) -> Real:
+        """Refuse, since H alone does not settle the variance."""
+        raise ValueError(
+            f"{type(self).__name__} depends on more than H: use model.at(spots, tau, rate)."
+        )
+
+
 def array_parameters(model: Model) -> dict[str, Array]:
     """Return those of a model's parameters that are arrays, by name."""
     return {name: value for name, value in vars(model).items() if isinstance(value, np.ndarray)}

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from nlbs._checks import Array, Real
+from nlbs._checks import Array, Index, Real
 from nlbs.contracts import Option
 from nlbs.differences.level import ExerciseLevel, Iterate, Level, Operator
 from nlbs.differences.stencil import Stencil, multiply
@@ -95,7 +95,7 @@ class Obstacle:
         assert isinstance(level, ExerciseLevel)
         return np.minimum(tangent_residual(level, iterate), iterate.values[1:-1] - level.obstacle)
 
-    def offsets(self, x: Array, columns: Array, weights: Array) -> Real:
+    def offsets(self, x: Array, columns: Index, weights: Array) -> Real:
         return 0.0
 
     def slopes(self, values: Array) -> Array:

@@ -13,7 +13,7 @@ from itertools import accumulate
 
 import numpy as np
 
-from nlbs._checks import Array, Real
+from nlbs._checks import Array, Index, Real
 from nlbs.differences.level import Iterate, Level, Operator
 from nlbs.differences.stencil import Stencil, multiply
 from nlbs.pricing.lift import face_lift
@@ -50,7 +50,7 @@ class European(Problem):
     @property
     def smooth(self) -> bool:
         """A convex pay-off stays convex, so H never crosses 0, where many models have a kink."""
-        return self.convex
+        return self.payoff.convex
 
     def mesh(self, reach: float, earliest: float) -> Mesh:
         width = self.width
@@ -61,7 +61,7 @@ class European(Problem):
 
     @property
     def bundles(self) -> bool:
-        """Grids can share a system unless the model depends on the time, which they do not share."""
+        """Grids can share a system if the model depends on H alone: their clocks differ."""
         return self.local(self.payoff.strikes, 0.0) is self.model
 
     def equations(self, grids: list[Array], paces: list[float]) -> "TimeValue":
@@ -119,13 +119,15 @@ class TimeValue:
             self.low, self.high = self.model.parabolic_range()
         carry = np.exp(-problem.dividend * tau * self.pace) if problem.dividend else None
         operator = TimeValueOperator(self.stencil, weight * self.paced_spots, self.payoff_h, carry)
-        low = 0.0 if problem.convex else self.low  # H < 0 is then an undershoot of the scheme
+        low = (
+            0.0 if problem.payoff.convex else self.low
+        )  # H < 0 is then an undershoot of the scheme
         return Level(step, tau, operator, self.model, low, self.high, known)
 
     def remainder(self, level: Level, iterate: Iterate) -> Array:
         return tangent_residual(level, iterate)
 
-    def offsets(self, x: Array, columns: Array, weights: Array) -> Real:
+    def offsets(self, x: Array, columns: Index, weights: Array) -> Real:
         """u has a kink at a strike, but u + g - (the line that g follows at x) has none."""
         payoff, points = self.problem.payoff, np.exp(x)
         piece = payoff.piece(points)

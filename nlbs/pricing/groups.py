@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from nlbs._checks import Array, Real
+from nlbs._checks import Array, Index, Real
 from nlbs.contracts import Listed, Option
 from nlbs.differences.safeguard import check_kinks
 from nlbs.models.base import Model, array_parameters, with_parameters
@@ -22,7 +22,7 @@ class Group:
     """Contracts that one solve prices."""
 
     problem: Problem
-    rows: Array  # their places among all the contracts, in order of time
+    rows: Index  # their places among all the contracts, in order of time
     times: Array  # on the problem's clock
     pace: Real  # the problem's time in one year of theirs
 
@@ -69,7 +69,7 @@ def groups(option: Listed, model: Model, columns: dict[str, Array]) -> Iterator[
             yield Group(problem, rows[band], times[band], pace[band])
 
 
-def bands(times: Array) -> Iterator[Array]:
+def bands(times: Array) -> Iterator[Index]:
     """Yield sets of indices, each in order of time and spanning at most a factor of BAND."""
     order = times.argsort(kind="stable")
     rising, end = times[order], len(times)
@@ -79,7 +79,7 @@ def bands(times: Array) -> Iterator[Array]:
         end = start
 
 
-def _equal_rows(keys: list[Array], rows: Array) -> list[Array]:
+def _equal_rows(keys: list[Array], rows: Index) -> list[Index]:
     """Split ``rows`` into sets on which every key is constant."""
     keys = [key[rows] for key in keys if key.min() < key.max()]
     if not keys:

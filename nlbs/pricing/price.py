@@ -137,7 +137,9 @@ def _solve(group: Group, columns: dict[str, Array], tol: float, greeks: bool) ->
     s, e, tau, r, q = (columns[name][group.rows] for name in names)
     growth, discount = problem.factors(tau, r, q)
     result = refine(problem, s * growth / e, group.times, tol / discount.max(), greeks)
-    if problem.convex:  # the true values obey these bounds, so this can only reduce the error
+    if (
+        problem.payoff.convex
+    ):  # the true values obey these bounds, so this can only reduce the error
         result[0] = np.maximum(result[0], problem.payoff(s * growth / e) if problem.smooth else 0)
         result[2:] = np.maximum(result[2:], 0)
     result[0] *= e * discount

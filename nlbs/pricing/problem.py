@@ -8,7 +8,7 @@ from typing import Protocol
 
 import numpy as np
 
-from nlbs._checks import Array, Real
+from nlbs._checks import Array, Index, Real
 from nlbs.differences.level import Iterate, Level
 from nlbs.models.base import Model
 from nlbs.payoffs import Piecewise
@@ -32,7 +32,7 @@ class Equations(Protocol):
     def remainder(self, level: Level, iterate: Iterate) -> Array:
         """Return what is left of the equations at an iterate."""
 
-    def offsets(self, x: Array, columns: Array, weights: Array) -> Real:
+    def offsets(self, x: Array, columns: Index, weights: Array) -> Real:
         """Return what to add to the unknown, interpolated with these weights, to get the value."""
 
     def slopes(self, values: Array) -> Array:
@@ -93,18 +93,13 @@ class Problem(ABC):
         return self.model.at(points * (self.unit * math.exp(-self.drift * tau)), tau, self.rate)
 
     @cached_property
-    def convex(self) -> bool:
-        """Whether the pay-off is convex. The solution then stays so."""
-        return self.payoff.bends.min() >= 0 and not self.payoff.jumps.any()
-
-    @cached_property
     def width(self) -> float:
         """Estimate sigma(H) sqrt(horizon), with H the height of a bell curve of that same width."""
         tau = self.horizon
         local = self.local(self.payoff.strikes, tau)
         low, high = local.parabolic_range()
         bends, jumps = self.payoff.bends, self.payoff.jumps
-        signs = (1.0,) if self.convex else (1.0, -1.0)
+        signs = (1.0,) if self.payoff.convex else (1.0, -1.0)
         mass, dipole = np.abs(bends).max(), np.abs(jumps / self.payoff.strikes).max()
         calm = local.variance(0.0 * bends).max()
         width = math.sqrt(calm * tau)

@@ -4,7 +4,7 @@ from itertools import accumulate
 
 import numpy as np
 
-from nlbs._checks import Array
+from nlbs._checks import Array, Index
 from nlbs.differences.level import Iterate, Level
 from nlbs.pricing.march import march
 from nlbs.pricing.mesh import Mesh
@@ -13,7 +13,7 @@ from nlbs.pricing.problem import Equations, Problem
 POINTS = 6  # of every interpolation, in space and in time
 
 
-def neighbours(nodes: Array, points: Array) -> Array:
+def neighbours(nodes: Array, points: Array) -> Index:
     """Return a row for each point, with the numbers of the nodes around it."""
     first = np.minimum(np.maximum(nodes.searchsorted(points) - POINTS // 2, 0), len(nodes) - POINTS)
     return first[:, None] + np.arange(POINTS)
@@ -56,8 +56,8 @@ def sample(
     else:
         clocks = np.outer(counts, (taus / problem.horizon) ** (1 / grading))
         ticks = zip(counts, clocks, strict=True)
-        levels = np.concatenate([neighbours(np.arange(n + 1), clock) for n, clock in ticks])
-        shares = lagrange(levels, clocks.ravel())
+        levels = np.concatenate([neighbours(np.arange(n + 1.0), clock) for n, clock in ticks])
+        shares = lagrange(levels.astype(float), clocks.ravel())
     queue = levels[:, 0].argsort(kind="stable")
     first = levels[queue, 0]
     begun = first.searchsorted(np.arange(counts[-1] + 1), "right").tolist()
