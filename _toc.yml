@@ -18,6 +18,11 @@ parts:
       - file: chapters/06-newton
       - file: chapters/07-waveform-newton
       - file: chapters/08-wrong-root
+  - caption: Further
+    numbered: true
+    chapters:
+      - file: chapters/15-transaction-costs
+      - file: chapters/17-early-exercise
   - caption: Appendices
     chapters:
       - file: chapters/bibliography
