@@ -1,0 +1,106 @@
+"""Which columns belong to a contract: one set in a stacked table, two in one set side by side."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from nlbs.quotes.cells import Cell, Row, is_missing
+from nlbs.quotes.headings import Meaning, kind_of
+from nlbs.quotes.numbers import is_number
+from nlbs.quotes.symbols import parse_symbol
+
+SAMPLE = 40  # rows looked at to tell what a column holds
+
+
+@dataclass(frozen=True)
+class Leg:
+    """The columns of one contract in a row."""
+
+    columns: dict[str, int]
+    side: str  # "call" or "put"; "left" or "right" if only the prices can tell; "" if stacked
+
+
+def find_legs(
+    header: Row, meanings: dict[int, Meaning], banner: Sequence[Cell], body: list[Row]
+) -> list[Leg]:
+    """Return the one or two contracts in each row, or none if no column has a strike."""
+    numeric = [position for position, m in meanings.items() if m.name in ("strike", "bid", "ask")]
+    body = [row for row in body if any(is_number(row.at(column)) for column in numeric)] or body
+    sample = body[:: len(body) // SAMPLE + 1]
+    meanings = _confirmed(meanings, sample, len(header.cells))
+    groups: dict[tuple[str, str], list[int]] = defaultdict(list)
+    for position, meaning in sorted(meanings.items()):
+        groups[meaning.name, meaning.side].append(position)
+    for key, positions in groups.items():
+        best = min(meanings[position].rank for position in positions)
+        groups[key] = [position for position in positions if meanings[position].rank == best]
+    names = dict.fromkeys(name for name, _ in groups)
+    if "strike" not in names and "symbol" not in names:
+        return []
+
+    def only(name: str, positions: list[int]) -> int:
+        """Return the column to read, where several must say the same."""
+        first = positions[0]
+        for other in positions[1:] if name not in ("symbol", "ticker") else []:
+            if any(row.at(first) != row.at(other) for row in body):
+                raise ValueError(
+                    f"{header.place}: {header.at(first)!r} and {header.at(other)!r}, columns "
+                    f"{first + 1} and {other + 1}, could both be the {name}. Delete one, or name "
+                    "the right one in columns."
+                )
+        return first
+
+    def leg(side: str, half: int | None) -> Leg:
+        columns = {}
+        for name in names:
+            own, shared = groups.get((name, side)), groups.get((name, ""))
+            if name == "symbol" and not side:
+                own = [position for position, m in meanings.items() if m.name == name]
+            if not own and shared and half is not None and len(shared) == 2:
+                own = [shared[half]]
+            if positions := own or shared:
+                columns[name] = only(name, positions)
+        if "bid" not in columns or "ask" not in columns:
+            raise ValueError(f"{header.place}: the {side}s need both a bid and an ask column.")
+        return Leg(columns, side)
+
+    labelled = [side for name, side in groups if name in ("bid", "ask") and side]
+    if labelled:
+        return [leg(side, None) for side in ("call", "put") if side in labelled]
+    paired = len(groups["bid", ""]) == len(groups["ask", ""]) == 2
+    if not paired or len(groups.get(("kind", ""), [])) == 1:
+        return [leg("", None)]
+    for order in (
+        [meanings[position].side for position in sorted(meanings)],
+        [kind_of(cell) for cell in header.cells if len(str(cell)) > 2],
+        [side for cell in banner for side in ("call", "put") if side in str(cell).lower()],
+        ["left", "right"],
+    ):
+        sides = list(dict.fromkeys(filter(None, order)))
+        if len(sides) == 2:
+            break
+    return [leg(side, sides.index(side)) for side in sorted(sides)]
+
+
+def _confirmed(meanings: dict[int, Meaning], sample: list[Row], width: int) -> dict[int, Meaning]:
+    """Check headings against what stands under them, and find symbols under any heading."""
+    found = {}
+    for position in range(width):
+        meaning = meanings.get(position)
+        cells = [row.at(position) for row in sample if not is_missing(row.at(position))]
+        symbols = [symbol for symbol in map(parse_symbol, cells) if symbol]
+        if symbols and 3 * len(symbols) >= len(cells):
+            kinds = {symbol.kind for symbol in symbols}
+            meaning = Meaning("symbol", side=kinds.pop() if len(kinds) == 1 else "")
+        elif meaning is None:  # a lone C or P may be the code of an exchange
+            if 2 * sum(len(str(cell)) > 2 and bool(kind_of(cell)) for cell in cells) > len(cells):
+                meaning = Meaning("kind", rank=5)
+        elif meaning.name == "kind" and meaning.rank > 0 and not any(map(kind_of, cells)):
+            meaning = None  # "Type" may be "Weekly", and "Side" may be "Buy"
+        elif meaning.name == "spot" and meaning.rank > 1 and not any(map(is_number, cells)):
+            meaning = Meaning("ticker", rank=5)  # "Underlying" may be a name
+        elif not cells and meaning.name not in ("bid", "ask"):
+            meaning = meaning._replace(rank=meaning.rank + 20)
+        if meaning:
+            found[position] = meaning
+    return found

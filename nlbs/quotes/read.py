@@ -1,0 +1,217 @@
+"""`read_quotes`: the steps from a source to a table of contracts."""
+
+import os
+from collections.abc import Mapping
+from datetime import date
+from typing import IO, Any
+
+import numpy as np
+import pandas as pd
+
+from nlbs import _checks as check
+from nlbs.quotes import plausibility
+from nlbs.quotes.cells import Cell, Column, clean, is_missing
+from nlbs.quotes.dates import parse_date
+from nlbs.quotes.headings import Vocabulary, kind_of
+from nlbs.quotes.maturities import Calendar
+from nlbs.quotes.numbers import Numbers
+from nlbs.quotes.sources import load
+from nlbs.quotes.symbols import parse_symbol
+from nlbs.quotes.tables import Table, find_table
+from nlbs.quotes.terms import read_kinds, read_spots, read_strikes
+
+
+def read_quotes(
+    source: str | os.PathLike[str] | IO[Any] | pd.DataFrame,
+    *,
+    spot: float | Mapping[Any, float] | None = None,
+    quote_date: str | date | None = None,
+    expiry: str | date | None = None,
+    kind: str | None = None,
+    columns: Mapping[str, str | None] | None = None,
+    dayfirst: bool | None = None,
+    decimal: str | None = None,
+    premium_unit: float | str | None = None,
+    strike_unit: float | None = None,
+    sheet: str | int | None = None,
+    encoding: str | None = None,
+) -> pd.DataFrame:
+    """Read an option chain, as it was downloaded or typed, into one row for each contract.
+
+    The layout is recognised by what the columns mean. Calls and puts may be stacked, side by side
+    or mirrored around the strike. Terms may stand in columns, in contract symbols, or in titles
+    and footers. Start with no option: where the source lacks something or can be read in two ways,
+    the error names the argument that settles it.
+
+    Parameters
+    ----------
+    source : path, open file or DataFrame
+        Delimited text or an Excel workbook, of at most 50 MB. A workbook needs the ``excel``
+        extra, and may hold 100 MB unpacked and five million cells.
+    spot : float or mapping, optional
+        The price of the underlying, in place of the file's. For a file with several quote dates,
+        a dictionary or a Series from date to price.
+    quote_date : str or date, optional
+        The day of the quotes, in place of the file's.
+    expiry : str or date, optional
+        For a file that gives none. It does not select rows, and must not contradict them.
+    kind : {"call", "put"}, optional
+        Likewise.
+    columns : mapping, optional
+        What a heading means, as in ``{"Kauf": "call bid", "T": "days", "Date": None}``. The
+        meanings are bid, ask, strike, kind, expiry, quote_date, spot, years, months and days.
+        None ignores a column.
+    dayfirst : bool, optional
+        Whether 03/04/2025 is 3 April. Needed only if no other date, symbol or count of days in the
+        file settles it. A date with dots, 03.04.2025, always has the day first.
+    decimal : {".", ","}, optional
+        The decimal mark. Needed only if no number settles it and the separator is not a comma.
+    premium_unit : float or "spot", optional
+        What a premium of 1 is worth in the unit of the spot: 0.01 for cents or for lots of 100,
+        "spot" for fractions of the underlying. Without it, premiums of an impossible size are
+        refused.
+    strike_unit : float, optional
+        Likewise for strikes. Thousandths are recognised from symbols or OptionMetrics' headings.
+    sheet : str or int, optional
+        One sheet of a workbook, by name or by position from 0. By default, all the visible ones.
+    encoding : str, optional
+        Needed only to name, in ``columns``, headings in a code page other than Windows-1252.
+
+    Returns
+    -------
+    DataFrame
+        ``kind`` ("call" or "put"), ``strike``, ``maturity``, ``spot``, ``bid`` and ``ask``, then
+        ``expiry`` and ``quote_date`` if they are known, in the order of the file. No contract is
+        dropped. A missing price (empty, "-", "N/A", -1) is NaN, and a price of 0 stays 0.
+
+        The maturity is in years: the calendar days from the quote date to the expiry, over 365
+        (Actual/365 Fixed). The time of day is ignored, so it is 0 on the day of expiry. A column
+        of years or days is used only where a date is unknown. A maturity with no unit is in
+        years, and is refused if it looks like a number of days.
+
+    Raises
+    ------
+    ValueError
+        If something is lacking, ambiguous, contradictory or unreadable. The message gives the line
+        and the remedy.
+
+    Warns
+    -----
+    AccuracyWarning
+        If only some contracts lack a term, a line is cut short, or the kinds look exchanged.
+
+    Examples
+    --------
+    >>> import io, nlbs
+    >>> file = io.StringIO('''Synthetic quotes as of 2 Jan 2026
+    ... Calls;;;Puts;
+    ... Bid;Ask;Strike;Bid;Ask
+    ... 7,10;7,30;95;1,90;2,05
+    ... 1,95;2,10;105;-;7,00''')
+    >>> nlbs.read_quotes(file, spot=100, expiry="2026-03-16").iloc[:, :6]
+       kind  strike  maturity   spot   bid   ask
+    0  call    95.0       0.2  100.0  7.10  7.30
+    1   put    95.0       0.2  100.0  1.90  2.05
+    2  call   105.0       0.2  100.0  1.95  2.10
+    3   put   105.0       0.2  100.0   NaN  7.00
+    """
+    if dayfirst is not None:
+        check.instance("dayfirst", dayfirst, bool, "True or False")
+    if decimal is not None:
+        check.one_of("decimal", decimal, (".", ","))
+    if kind is not None:
+        kind = kind_of(kind) or kind
+        check.one_of("kind", kind, ("call", "put"))
+    if isinstance(premium_unit, str):
+        check.one_of("premium_unit, if not a number,", premium_unit, ("spot",))
+    else:
+        premium_unit = _number("premium_unit", premium_unit)
+    strike_unit = _number("strike_unit", strike_unit)
+    given_spot = _spots(spot, dayfirst)
+    given_dates = _day("expiry", expiry, dayfirst), _day("quote_date", quote_date, dayfirst)
+
+    vocabulary = Vocabulary(columns)
+    sheets = load(source, vocabulary, encoding, sheet)
+    table = find_table(sheets, vocabulary)
+
+    def cells() -> set[Cell]:
+        return {cell for page in sheets for row in page.rows for cell in row.cells}
+
+    def prices() -> set[Cell]:
+        return {cell for name in ("strike", "bid", "ask") for cell in table.column(name).cells}
+
+    numbers = Numbers(decimal, [prices, cells], "." if sheets[0].separator == "," else "")
+    symbols = table.column("symbol").read(parse_symbol)
+    spelt = Column("expiry in the symbol", [s.expiry if s else "" for s in symbols], table.places)
+    expiries, quoted, years = Calendar(table, spelt, *given_dates).read(numbers, dayfirst, cells)
+    spots = read_spots(table, symbols, numbers, given_spot, quoted)
+    quotes = pd.DataFrame(
+        {
+            "kind": read_kinds(table, symbols, kind),
+            "strike": read_strikes(table, symbols, numbers, strike_unit, spots),
+            "maturity": years,
+            "spot": spots,
+            "bid": numbers.read(table.column("bid")),
+            "ask": numbers.read(table.column("ask")),
+            "expiry": expiries.astype("datetime64[ns]"),
+            "quote_date": quoted.astype("datetime64[ns]"),
+        }
+    )
+    _ask_for_what_is_lacking(quotes)
+    unit = quotes.spot if isinstance(premium_unit, str) else premium_unit or 1
+    for name in ("bid", "ask"):
+        quotes[name] = unit * quotes[name].mask(quotes[name] == -1)  # a broker's mark for no quote
+    quotes["kind"] = plausibility.name_sides(quotes)
+
+    if strike_unit is None:
+        plausibility.check_strike_unit(quotes)
+    if premium_unit is None:
+        plausibility.check_declared_units(table)
+        plausibility.check_premium_unit(quotes)
+    plausibility.warn_of_oddities(quotes, table, any(symbols) or _rows_name_their_terms(table))
+    return quotes.drop(columns=[c for c in ("expiry", "quote_date") if quotes[c].isna().all()])
+
+
+def _ask_for_what_is_lacking(quotes: pd.DataFrame) -> None:
+    absent = quotes.isna().all()
+    if absent.strike:
+        raise ValueError("The column of strikes is empty. Fill it, or name another in columns.")
+    examples = {"spot": "100.0", "kind": "'call'"}
+    if absent.maturity:
+        examples |= {"quote_date": "'2025-11-07'", "expiry": "'2025-12-19'"}
+    if lacking := [name for name in examples if absent[name]]:
+        call = ", ".join(f"{name}={examples[name]}" for name in lacking)
+        raise ValueError(
+            f"The source gives no {' and no '.join(lacking)}. Supply what is lacking, as in "
+            f"read_quotes(..., {call}), or name a column that holds it in columns."
+        )
+
+
+def _rows_name_their_terms(table: Table) -> bool:
+    def has(*names: str) -> bool:
+        return any(not is_missing(table.column(name).cells[0]) for name in names)
+
+    has_kind = any(table.sides()) or has("kind")
+    has_dates = has("expiry", "maturity") and has("quote_date")
+    return has_kind and (has_dates or has("maturity", "years", "months", "days"))
+
+
+def _number(name: str, value: Any) -> float | None:
+    check.single(**{name: value})
+    return None if value is None else float(check.positive(name, value))
+
+
+def _day(name: str, value: object, dayfirst: bool | None) -> date | None:
+    if value is None:
+        return None
+    check.instance(name, value, (str, date, np.datetime64), "'2025-12-19'")
+    try:
+        return parse_date(clean(value), dayfirst)
+    except ValueError as error:
+        raise ValueError(f"{name} {value!r:.60} {error}") from None
+
+
+def _spots(spot: Any, dayfirst: bool | None) -> Any:
+    if not isinstance(spot, Mapping | pd.Series):
+        return _number("spot", spot)
+    return {_day("A date in spot", day, dayfirst): _number("spot", s) for day, s in spot.items()}
