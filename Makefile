@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: book test lab lint clean
+.PHONY: book test lab lint bench clean
 
 book: $(READY)
 	$(BIN)/jupyter-book build . -W --keep-going -n
@@ -21,6 +21,9 @@ lint: $(READY)
 
 lab: $(READY)
 	$(BIN)/jupyter lab chapters
+
+bench: $(READY)
+	$(BIN)/python -m benchmarks
 
 clean:
 	rm -rf _build

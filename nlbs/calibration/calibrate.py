@@ -117,5 +117,6 @@ def formula_is_trusted(chain: Chain, sigma: Real, family: Family, parameter: Rea
     constants = family.model(1.0, parameter).perturbation()
     peak = base.carry / (np.sqrt(2 * np.pi) * base.width)  # of H, today
     extra_variance = 2 * constants.epsilon * constants.amplitude * peak ** (constants.delta - 1)
+    strain = extra_variance * (1 + base.width**2 / 2)
     time_value = chain.bid - np.maximum(chain.sign * (base.share - base.bond), 0)
-    return (extra_variance <= 0.25) & (chain.ask - chain.bid <= 0.2 * time_value)
+    return (strain <= 0.15) & (chain.ask - chain.bid <= 0.2 * time_value)

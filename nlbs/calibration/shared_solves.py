@@ -15,20 +15,20 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from nlbs._checks import Array, Index, Real
+from nlbs._checks import Array, Index
 from nlbs.calibration.chain import Chain
 from nlbs.calibration.family import Family
 from nlbs.calibration.progress import Advance
 from nlbs.contracts import Call
 from nlbs.errors import ConvergenceError
 from nlbs.formulas.implied import invert
-from nlbs.pricing.european import European
+from nlbs.pricing.european import European, TimeValue
 from nlbs.pricing.groups import bands
 from nlbs.pricing.refine import richardson
 from nlbs.pricing.sample import sample
 
 TOLERANCE = 1e-3  # relative, in the parameter
-PASSES = (([4, 6, 8], 6), ([8, 12, 16], 8), ([16, 24, 32], 12), ([32, 48, 64], 16))
+PASSES = (([8, 12, 16], 6), ([12, 16, 24], 6), ([16, 24, 32], 10), ([32, 48, 64], 14))
 """The finenesses of the grids and the number of parameters, for the quotes still unsettled."""
 
 
@@ -42,6 +42,18 @@ class Targets:
     rise: Array  # of sigma sqrt(tau), from the bid to the ask
 
 
+@dataclass(frozen=True)
+class SideBySide(European):
+    """A problem whose grids take the ``parameters`` in turn, all in one tridiagonal system."""
+
+    family: Family
+    parameters: Array
+
+    def equations(self, grids: list[Array], paces: list[float]) -> TimeValue:
+        at_nodes = np.repeat(np.resize(self.parameters, len(grids)), [len(g) for g in grids])
+        return TimeValue(self, grids, paces, self.family.model(1.0, at_nodes[1:-1]))
+
+
 def by_shared_solves(chain: Chain, sigma: Array, family: Family, advance: Advance) -> Array:
     """Return each quote's parameter: inf above the family's range, NaN if it did not settle."""
     base = chain.lognormal(sigma)
@@ -50,7 +62,7 @@ def by_shared_solves(chain: Chain, sigma: Array, family: Family, advance: Advanc
     with np.errstate(all="ignore"):
         guess = lift * base.vega() / family.first_order_term(base)  # to first order
         result = np.where(lift > 0, np.nan, 0.0)
-        advance(np.count_nonzero(lift <= 0))
+        advance(int(np.sum(lift <= 0)))
         for rungs, degree in PASSES:
             for rows in _sets(np.flatnonzero(np.isnan(result) & np.isfinite(guess)), theta, kappa):
                 targets = Targets(x[rows], theta[rows], kappa[rows], (lift * chain.tau**0.5)[rows])
@@ -63,8 +75,8 @@ def by_shared_solves(chain: Chain, sigma: Array, family: Family, advance: Advanc
                 guess[rows] = np.where(np.isnan(found), guess[rows], np.minimum(found, 2 * top))
                 settled = (error <= TOLERANCE) & (np.isfinite(found) | (top == family.largest))
                 result[rows[settled]] = found[settled]
-                advance(np.count_nonzero(settled))
-    advance(np.count_nonzero(np.isnan(result)))
+                advance(settled.sum())
+    advance(np.isnan(result).sum())
     return result
 
 
@@ -78,28 +90,21 @@ def _sets(rows: Index, theta: Array, kappa: Array) -> Iterator[Index]:
 
 
 def _rises(targets: Targets, family: Family, top: float, rungs: list[int], degree: int) -> Array:
-    """Return rises[k, j, i]: by extrapolation k, at the j-th parameter, for quote i."""
-    horizon, payoff = float(targets.theta[-1]), Call(1.0, 0.0).piecewise()
-    forward, rise = np.exp(targets.x), 0.0
-
-    def problem(parameter: float, kappa: float) -> European:
-        return European(payoff, family.model(1.0, parameter), 1.0, horizon, kappa, kappa)
-
-    mesh = problem(top, 0.0).mesh(
-        8 + np.abs(targets.x / targets.theta**0.5).max() / 2, targets.theta[0]
-    )
-
-    def widths(parameter: float, kappa: float) -> Array:
-        solves = sample(
-            problem(parameter, kappa), mesh, rungs, targets.x, targets.theta, 3e-7, False
-        )
-        values = [richardson(*solves[k : k + 2, 0], rungs[k + 1] / rungs[k]) for k in (0, 1)]
-        return invert(np.array(values), 1.0, forward, 1.0, 1.0)
-
-    parameters = top * _nodes(degree) ** 3
-    for kappa, weights in _kappa_rule(targets.kappa, horizon):
-        rise = rise + weights * np.stack([widths(p, kappa) for p in parameters], axis=1)
-    return rise - widths(0.0, 0.0)[:, None]
+    """Return rises[k, j, i] for quote i at the j-th parameter, by two extrapolations k."""
+    x, theta, payoff = targets.x, targets.theta, Call(1.0, 0.0).piecewise()
+    parameters = np.concatenate([[0.0], top * _nodes(degree) ** 3])
+    reach = 6 + np.abs(x / np.sqrt(theta)).max() / 2
+    rises = np.zeros((2, degree, len(x)))
+    for kappa, weights in _kappa_rule(targets.kappa, theta[-1]):
+        terms = (payoff, family.model(1.0, top), 1.0, float(theta[-1]), kappa, kappa)
+        problem = SideBySide(*terms, family, parameters)
+        grids = np.repeat(rungs, len(parameters)).tolist()
+        solves = sample(problem, problem.mesh(reach, theta[0]), grids, x, theta, 1e-6, False)
+        v = solves.reshape(len(rungs), len(parameters), len(x))
+        values = [richardson(v[k], v[k + 1], rungs[k + 1] / rungs[k]) for k in (0, 1)]
+        widths = invert(np.array(values), 1.0, np.exp(x), 1.0, 1.0)
+        rises += weights * (widths[:, 1:] - widths[:, :1])
+    return rises
 
 
 def _nodes(degree: int) -> Array:
@@ -114,7 +119,7 @@ def _kappa_rule(kappa: Array, horizon: float) -> Iterator[tuple[float, Array]]:
     """Yield values of kappa, each with its weight in the interpolation to every quote."""
     low, high = kappa.min(), kappa.max()
     spread = (high - low) * horizon
-    count = 1 if spread < 2e-4 else 2 if spread < 0.04 else 3
+    count = 1 if spread < 4e-4 else 2 if spread < 0.12 else 3
     nodes = (low + high) / 2 + (high - low) / 2 * chebyshev.chebpts1(count)
     for node in nodes:
         others = [(kappa - other) / (node - other) for other in nodes if other != node]
@@ -137,7 +142,7 @@ def _roots(rises: Array, target: Array) -> tuple[Array, Array]:
     at = 2 * root - 1
     slope = 1 + 2 / 3 * root * chebyshev.chebval(at, chebyshev.chebder(series), tensor=False)
     grid_error = np.abs(chebyshev.chebval(at, series - coarser, tensor=False))
-    error = (grid_error / 2 + np.abs(series[-1])) / np.abs(slope)
+    error = (grid_error + np.abs(series[-1])) / np.abs(slope)
     beyond = (high == 1) & np.isfinite(error)
     clear = beyond & (rises[:, -1].max(axis=0) < 0.9 * target)  # too far for any error to matter
     return np.where(beyond, np.inf, root + 0 * error), np.where(clear, 0.0, error)

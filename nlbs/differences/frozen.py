@@ -1,5 +1,6 @@
 """The method of frozen coefficients."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -33,11 +34,14 @@ class Frozen(Method):
     """
 
     title = "Frozen coefficients"
+    patience = math.inf  # many iterations are normal here
 
     def correction(self, level: Level, iterate: Iterate) -> Array:
         return frozen_correction(level, iterate)
 
     def remedy(self, level: Level, iterate: Iterate) -> str:
+        if not math.isfinite(iterate.changes[-1]):
+            return super().remedy(level, iterate)
         reach = np.max(iterate.point / level.high)
         if reach > 1 / 3:
             return (

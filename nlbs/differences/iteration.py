@@ -11,7 +11,7 @@ import numpy as np
 from nlbs import _checks as check
 from nlbs._checks import Array
 from nlbs.differences.level import Iterate, Level, largest
-from nlbs.differences.safeguard import held_back, limit
+from nlbs.differences.safeguard import curb, held_back, limit
 from nlbs.errors import ConvergenceError
 
 Callback = Callable[[int, Array], object]
@@ -28,8 +28,9 @@ class Method(ABC):
     max_iterations : int, default 200
         Raise :class:`ConvergenceError` if a level needs more.
     safeguard : bool, default True
-        Keep the point of linearisation below the model's pole. Without this, a method can
-        converge to a root that is not the price; :func:`solve` then warns.
+        Keep the point of linearisation below the model's pole, and break the cycles into which
+        Newton's method falls where beta is not convex. Without this, a method can converge to a
+        root that is not the price; :func:`solve` then warns.
     stop_after : int, optional
         Accept the iterate after this many iterations, converged or not; :func:`solve` then
         warns. This is for studying the methods.
@@ -40,6 +41,7 @@ class Method(ABC):
     safeguard: bool = True
     stop_after: int | None = None
     title: ClassVar[str]
+    patience: ClassVar[float] = 15  # iterations on one level before the safeguard suspects a cycle
 
     def __post_init__(self) -> None:
         check.single(tol=check.positive("tol", self.tol))
@@ -57,7 +59,10 @@ class Method(ABC):
         correction = self.correction(level, iterate)
         iterate.values[1:-1] -= correction
         iterate.h = h = level.operator.h(iterate.values)
-        iterate.point = limit(h, iterate.point, level.low, level.high) if self.safeguard else h
+        point = limit(h, iterate.point, level.low, level.high) if self.safeguard else h
+        if len(iterate.changes) >= self.patience and self.safeguard:
+            point = curb(iterate, point)
+        iterate.point = point
         iterate.changes.append(largest(correction))
         return iterate.changes[-1]
 
@@ -100,7 +105,7 @@ class Method(ABC):
             return "The safeguard is off: try safeguard=True."
         if not math.isfinite(iterate.changes[-1]):
             return "The values are not finite: check that the model's variance is, for every H."
-        if held_back(iterate) and len(iterate.changes) > 40:
+        if np.any(iterate.point > 0.999 * level.high) and len(iterate.changes) > 40:
             return (
                 "H presses against the upper end of the model's parabolic range, so there may be "
                 "no root inside it. Try a smaller parameter or a smoother pay-off."

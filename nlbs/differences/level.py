@@ -94,6 +94,8 @@ class Iterate:
     h: Array  # H of these values
     point: Array  # H*, where beta is linearised: H, unless the safeguard holds it back
     changes: list[float] = field(default_factory=list)  # the size of each correction so far
+    leash: tuple[Array, Array] | None = None  # each point's last move, and its longest next one
+    curbed: bool = False  # whether the leash stopped any point short
     memory: tuple[Array, ...] = ()  # what a method carries from one iteration to the next
 
 

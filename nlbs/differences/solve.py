@@ -60,7 +60,8 @@ def solve(
         The rule for stepping in time.
     first_guess : float or array, optional
         The starting iterate of the first time step, at every node; the paper takes 1. The
-        default is the pay-off. Later steps start from the level before.
+        default is the pay-off. Later steps start from the level before. The first
+        linearisation is at the H of the guess, before the new boundary data are put in.
     callback : callable, optional
         Called as ``callback(step, values)`` after every iteration.
 
@@ -155,7 +156,7 @@ def _start(method: Method, level: Level, row: Array, guess: Array, last: Iterate
     """Copy the guess into a row that holds its boundary data, and choose the first H*."""
     row[1:-1] = guess[1:-1]
     if last is not None and not np.count_nonzero(last.point >= level.high):
-        return Iterate(row, level.operator.h(row), last.point, [], last.memory)
+        return Iterate(row, level.operator.h(row), last.point, memory=last.memory)
     point = level.operator.h(guess)
     if method.safeguard:
         point = limit(point, 0.0, level.low, level.high)

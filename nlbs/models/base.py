@@ -163,7 +163,8 @@ def has_pole(model: Model, high: Real) -> Real:
     """Say whether beta steepens towards a finite upper end of its range, or flattens there."""
     finite = np.isfinite(high)
     near = np.where(finite, 0.99 * high, 0.0)
-    return finite & (model.tangent(near)[1] > model.tangent(0.0 * near)[1])
+    with np.errstate(over="ignore"):
+        return finite & (model.tangent(near)[1] > model.tangent(0.0 * near)[1])
 
 
 def _end_of_range(model: Model, side: float) -> Real:

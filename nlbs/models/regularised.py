@@ -48,7 +48,7 @@ class Regularised(Model):
             raise ValueError(f"fraction must lie between 0 and 1, not {self.fraction:g}.")
 
     @property
-    def sigma(self) -> Real:  # type: ignore[override]
+    def sigma(self) -> Real:
         """The original model's."""
         return self.model.sigma
 

@@ -42,7 +42,7 @@ class UncertainVolatility(Model):
             raise ValueError("low must not exceed high. Exchange the two.")
 
     @property
-    def sigma(self) -> Real:  # type: ignore[override]
+    def sigma(self) -> Real:
         """The larger volatility, which sets the size of a grid."""
         return self.high
 

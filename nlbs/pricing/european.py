@@ -16,6 +16,7 @@ import numpy as np
 from nlbs._checks import Array, Index, Real
 from nlbs.differences.level import Iterate, Level, Operator
 from nlbs.differences.stencil import Stencil, multiply
+from nlbs.models.base import Model
 from nlbs.pricing.lift import face_lift
 from nlbs.pricing.mesh import Mesh
 from nlbs.pricing.problem import SMALLEST_X, Problem, cell_weights, tangent_residual
@@ -80,9 +81,12 @@ class TimeValue:
     A NumPy operation costs much the same on 100 numbers as on 500, so small grids are cheapest
     solved together, as one tridiagonal system. The clock of each runs ``pace`` times as fast as
     the last one's, so that it reaches the horizon in fewer steps; after that it is left idle.
+    A ``model`` replaces the problem's, and may have other parameters at each interior node.
     """
 
-    def __init__(self, problem: European, grids: list[Array], paces: list[float]) -> None:
+    def __init__(
+        self, problem: European, grids: list[Array], paces: list[float], model: Model | None = None
+    ) -> None:
         self.problem, self.nodes = problem, np.concatenate(grids)
         self.stencil = Stencil(self.nodes)
         sizes = [len(nodes) for nodes in grids]
@@ -99,22 +103,23 @@ class TimeValue:
         self.payoff = np.concatenate([problem.payoff.sample(nodes) for nodes in grids])
         pieces = problem.payoff.piece(self.nodes * np.array([[1 - 1e-14], [1 + 1e-14]]))
         self.payoff_h = self.stencil.h(self.payoff) * (pieces[0, :-2] != pieces[1, 2:])
-        self.model = problem.local(self.stencil.spots, 0.0)
+        self.model = model or problem.local(self.stencil.spots, 0.0)
+        self.varies = model is None and self.model is not problem.model
         self.low, self.high = self.model.parabolic_range()
-        starts = zip(grids, [0, *ends], strict=False)
-        self.start = np.concatenate(
-            [face_lift(g, self.payoff_h[i : i + len(g) - 2], self.high) for g, i in starts]
-        )
+        pole = np.full(len(self.pace), self.high)
+        insides = [slice(end - size, end - 2) for end, size in zip(ends, sizes, strict=True)]
+        blocks = zip(grids, insides, strict=True)
+        self.start = np.concatenate([face_lift(g, self.payoff_h[i], pole[i]) for g, i in blocks])
         self.start_h = self.stencil.h(self.start) + self.payoff_h
         self.keeps_h = problem.dividend == 0
 
     def level(self, step: int, tau: float, weight: float, known: Array, values: Array) -> Level:
         problem = self.problem
-        if tau * self.running[0][0] > problem.horizon * (1 + 1e-9):
+        while tau * self.running[0][0] > problem.horizon * (1 + 1e-9):
             idle = slice(self.running.pop(0)[1] - 1)
             self.stencil.silence(idle)
             self.payoff_h[idle] = self.pace[idle] = self.paced_spots[idle] = 0.0
-        if self.model is not problem.model:
+        if self.varies:
             self.model = problem.local(self.stencil.spots, tau)
             self.low, self.high = self.model.parabolic_range()
         carry = np.exp(-problem.dividend * tau * self.pace) if problem.dividend else None

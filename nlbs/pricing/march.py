@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from nlbs._checks import Array
-from nlbs.differences.level import Iterate, Level
+from nlbs.differences.level import Iterate, Level, largest
 from nlbs.differences.newton import NM1
 from nlbs.differences.safeguard import held_back, limit
 from nlbs.errors import ConvergenceError
@@ -71,7 +71,12 @@ def settle(equations: Equations, level: Level, iterate: Iterate, tol: float, few
             break
         if count < fewest or held_back(iterate):
             continue
-        if change <= tol or equations.weights.dot(abs(equations.remainder(level, iterate))) <= tol:
+        if (
+            change <= tol
+            or abs(equations.weights * equations.remainder(level, iterate)).sum() <= tol
+        ):
+            return count
+        if count > 8 and change <= 1e-11 * largest(iterate.values):  # only rounding error is left
             return count
     raise ConvergenceError(
         f"Newton's method did not converge at tau = {level.tau:.3g}. Check the model's variance "

@@ -124,6 +124,9 @@ def evaluate(
         value, delta, h, diffusion = result
         r, q = columns["rate"], columns["dividend"]
         result[2:] = h / np.where(s > 0, s, 1), r * value - (r - q) * s * delta - diffusion
+    if greeks and isinstance(option, Option):  # the true delta obeys these bounds
+        most = np.maximum(np.exp(-q * columns["maturity"]), option.american)
+        result[1] = option.sign * np.clip(option.sign * result[1], 0, most)
     if isinstance(option, Option) and option.american:
         result[0] = np.maximum(result[0], option.sign * (s - e))
         result[3:] = np.minimum(result[3:], 0)  # where the equation gives more, it is exercised

@@ -127,8 +127,10 @@ class Problem(ABC):
         centres = {}
         for strike, span, jump in zip(payoff.strikes, spans.tolist(), jumps, strict=True):
             x = math.log(strike)
-            centres[x] = 0.002 * width if jump else crowd * max(width, span)
-            if span > 3 * width and not jump:
+            centres[x] = crowd * max(width, span)
+            if jump:  # a nonlinear model moves a jump by a fraction of a cell, so make that tiny
+                centres[x] = max(width * min(2e-3, 2e-5 / jump), 1e-9)
+            elif span > 3 * width:
                 edge = x + math.log(span / math.expm1(span))
                 centres[edge] = centres[edge + span] = 0.3 * width
         return centres, spans.max()
