@@ -18,6 +18,13 @@ parts:
       - file: chapters/06-newton
       - file: chapters/07-waveform-newton
       - file: chapters/08-wrong-root
+  - caption: Evidence
+    numbered: true
+    chapters:
+      - file: chapters/09-invariant-solutions
+      - file: chapters/10-formula-against-solvers
+      - file: chapters/11-cost
+      - file: chapters/12-calibration
   - caption: Further
     numbered: true
     chapters:
