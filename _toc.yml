@@ -28,6 +28,7 @@ parts:
   - caption: Further
     numbered: true
     chapters:
+      - file: chapters/14-option-chains
       - file: chapters/15-transaction-costs
       - file: chapters/17-early-exercise
   - caption: Appendices
