@@ -12,6 +12,7 @@ from nlbs.contracts import Call, Claim, DigitalCall, DigitalPut, Position, Put
 from nlbs.differences.broyden import Broyden
 from nlbs.differences.convergence import convergence_table, observed_order
 from nlbs.differences.frozen import Frozen
+from nlbs.differences.gamma import solve_gamma
 from nlbs.differences.grid import Grid
 from nlbs.differences.hybrid import Hybrid
 from nlbs.differences.iteration import Method
@@ -103,4 +104,5 @@ __all__ = [
     "price",
     "read_quotes",
     "solve",
+    "solve_gamma",
 ]
