@@ -76,8 +76,8 @@ def main() -> int:
     source = folder / ".preview-source"
     shutil.rmtree(source, ignore_errors=True)
     stage(page, source)
-    command = [Path(sys.executable).with_name("jupyter-book"), "build", source]
-    options = ["--path-output", folder, "--builder", arguments.builder, "--all"]
+    command = [str(Path(sys.executable).with_name("jupyter-book")), "build", str(source)]
+    options = ["--path-output", str(folder), "--builder", arguments.builder, "--all"]
     status = subprocess.call([*command, *options, "-W", "--keep-going", "-n"])
     if status == 0 and arguments.builder == "html":
         print(f"The page is {folder / '_build/html/chapters' / page.stem}.html")

@@ -41,6 +41,8 @@ def sample(
     # Steeper grading costs accuracy in the last steps and gains it in the first, whose errors
     # fall more slowly. It pays only at tight tolerances.
     order, grading = (5, 4 if tol > 5e-8 else 5) if problem.smooth else (2, 3)
+    if problem.payoff.jumps.any():  # the first step misplaces a jump by sqrt(tau), not by tau
+        grading = 5
     counts = [fineness * mesh.steps for fineness in rungs]
     logs = [mesh.nodes(fineness) for fineness in rungs]
     paces = [(counts[-1] / steps) ** grading for steps in counts]

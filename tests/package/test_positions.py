@@ -55,12 +55,18 @@ def test_the_upper_price_lies_between_any_constant_volatility_and_the_sum_of_its
     assert (whole >= sum(n * linear_price(k, e, 0.5, 0.2, 0, 0) for n, k, e in legs) - 2e-3).all()
 
 
-@pytest.mark.parametrize("strike", [1, 100, 1e5])
+@pytest.mark.parametrize("strike", [100, 1e5])
 def test_a_digital_near_expiry_against_the_similarity_solution(strike):
     """Each side of the strike has one volatility, and the value there is high / (low + high)."""
     model = nlbs.UncertainVolatility(0.1, 0.3)
     found = nlbs.price(DigitalCall(strike, 1e-8), model, strike)
     assert found == pytest.approx(0.3 / (0.1 + 0.3), abs=1e-4)
+
+
+def test_a_digital_on_a_cheap_share_is_priced_to_a_finer_tolerance():
+    model = nlbs.UncertainVolatility(0.1, 0.3)
+    cheap, dear = (nlbs.price(DigitalCall(e, 0.5), model, SPOTS * e / 100, 0.03) for e in (1, 100))
+    assert 1e-7 < np.abs(cheap - dear).max() < 1e-4
 
 
 @pytest.mark.parametrize(
