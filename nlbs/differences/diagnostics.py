@@ -30,6 +30,18 @@ def check_ends(
         )
 
 
+def check_undamped(payoff: Piecewise, sigma: float, spots: Array, first_step: float) -> None:
+    """Plain Crank–Nicolson is monotone only up to twice the explicit scheme's step."""
+    widths = np.diff(spots)[spots.searchsorted(payoff.strikes) - 1]
+    longest = 2 * np.min(widths / (sigma * payoff.strikes)) ** 2
+    if first_step > longest:
+        warn(
+            f"With implicit_steps=0 and a time step above {longest:.2g}, the pay-off's kinks "
+            "oscillate, and the result may be far from the price. Use implicit_steps=2.",
+            AccuracyWarning,
+        )
+
+
 def check_convex(h: Array, spots: Array, monotone: bool) -> None:
     """A convex pay-off has a convex price, so a clearly negative H is the scheme's doing."""
     if h.min() < -0.01 * h.max() - 1e-9:

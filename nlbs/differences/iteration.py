@@ -107,7 +107,8 @@ class Method(ABC):
             return "The values are not finite: check that the model's variance is, for every H."
         if np.any(iterate.point > 0.999 * level.high) and len(iterate.changes) > 40:
             return (
-                "H presses against the upper end of the model's parabolic range, so there may be "
-                "no root inside it. Try a smaller parameter or a smoother pay-off."
+                "H presses against the upper end of the model's parabolic range, and in a very "
+                "short step a kink spreads by only a node an iteration. Try a longer first step, "
+                "a larger max_iterations, or price()."
             )
         return "Try more time steps, a larger max_iterations or a larger tol."

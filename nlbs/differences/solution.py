@@ -46,7 +46,10 @@ class Solution:
 
     @property
     def iterations(self) -> NDArray[np.int_]:
-        """The number of iterations, each one linear solve, at each time step."""
+        """The number of iterations at each time step.
+
+        Each is one linear solve or, for an American option, one linear obstacle problem.
+        """
         return np.array([len(changes) for changes in self.history], dtype=int)
 
     @property

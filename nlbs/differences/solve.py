@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from nlbs import _checks as check
 from nlbs._checks import Array
 from nlbs.contracts import Contract, Listed, Option
-from nlbs.differences.diagnostics import check_convex, check_ends
+from nlbs.differences.diagnostics import check_convex, check_ends, check_undamped
 from nlbs.differences.grid import Grid
 from nlbs.differences.iteration import Callback, Method
 from nlbs.differences.level import Iterate, Level
@@ -124,7 +124,9 @@ def solve(
     if outside:
         remedy = "Use the safeguard, and iterate to convergence."
         warn(f"This result is not a price: {outside}. {remedy}", ParabolicityWarning)
-    elif converged and payoff is not None and payoff.convex:
+    if payoff is not None and scheme == CrankNicolson(implicit_steps=0):
+        check_undamped(payoff, model.sigma, grid.spots, times[1])
+    elif converged and not outside and payoff is not None and payoff.convex:
         check_convex(stencil.h(values[-1]), stencil.spots, not isinstance(scheme, CrankNicolson))
     return Solution(option, grid.spots, times, values, history, converged, not outside, obstacle)
 

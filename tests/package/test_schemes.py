@@ -35,7 +35,10 @@ def test_crank_nicolson_needs_its_implicit_start_under_uncertain_volatility():
         ]
         return np.abs(np.array(prices) - 2.297688)
 
-    plain, started = errors(CrankNicolson(0)), errors(CrankNicolson())
+    with pytest.warns(nlbs.AccuracyWarning, match="implicit_steps=2") as caught:
+        plain = errors(CrankNicolson(0))
+    started = errors(CrankNicolson())
+    assert len(caught) == 4
     assert (np.diff(plain) > 0).all() and plain[-1] > 0.2
     assert (started[:-1] / started[1:] > 3.5).all() and started[-1] < 2e-4
 

@@ -195,6 +195,18 @@ def test_a_concave_kink_is_refused_with_the_bound():
         nlbs.solve(claim, HARD, grid=COARSE)
 
 
+def test_a_face_lift_over_hundreds_of_nodes_says_what_to_try():
+    put, model, grid = (
+        nlbs.Put(100, 1e-8),
+        nlbs.FreyPatie(0.15, 0.1),
+        Grid.uniform(120, 800, 20, 80),
+    )
+    with pytest.raises(nlbs.ConvergenceError, match="a node an iteration.*max_iterations"):
+        nlbs.solve(put, model, grid=grid)
+    solution = nlbs.solve(put, model, grid=grid, method=NM1(max_iterations=1000))
+    assert solution.price(100) == pytest.approx(nlbs.price(put, model, 100), abs=1e-3)
+
+
 def test_grids_that_cannot_give_a_price_warn():
     with pytest.warns(nlbs.AccuracyWarning, match="s_max"):
         nlbs.solve(nlbs.Call(100, 5), nlbs.BlackScholes(0.8), grid=COARSE)
