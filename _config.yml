@@ -30,6 +30,12 @@ sphinx:
     book_extension: tools
   config:
     language: en
+    autodoc_member_order: bysource
+    autodoc_typehints: none
+    napoleon_custom_sections: [[Attributes, params_style], [Raises, params_style]]
+    napoleon_use_param: false
+    napoleon_use_rtype: false
+    toc_object_entries: false
     bibtex_cite_id: "{key}"
     bibtex_default_style: plain
     mathjax3_config:  # Otherwise the Tab key stops at every formula.

@@ -33,4 +33,5 @@ parts:
       - file: chapters/17-early-exercise
   - caption: Appendices
     chapters:
+      - file: chapters/api
       - file: chapters/bibliography

@@ -1,7 +1,7 @@
 """Nonlinear Black–Scholes equations: formulas, finite differences and calibration.
 
-The names listed here, :mod:`nlbs.datasets` and :mod:`nlbs.book` are the public interface. The
-modules behind them are written to be read, and the book prints parts of them, but they may change.
+The public interface is what the book's API reference lists: the names here, ``nlbs.datasets`` and
+``nlbs.book``. The modules behind them are written to be read, but they may change.
 """
 
 from nlbs import datasets
