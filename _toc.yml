@@ -30,7 +30,9 @@ parts:
     chapters:
       - file: chapters/14-option-chains
       - file: chapters/15-transaction-costs
+      - file: chapters/16-gamma-equation
       - file: chapters/17-early-exercise
+      - file: chapters/18-hedging
   - caption: Appendices
     chapters:
       - file: chapters/api
