@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: book test lab lint bench clean
+.PHONY: book test lab lint bench pdf clean
 
 book: $(READY)
 	$(BIN)/jupyter-book build . -W --keep-going -n
@@ -21,6 +21,9 @@ lint: $(READY)
 
 lab: $(READY)
 	$(BIN)/jupyter lab chapters
+
+pdf: $(READY)
+	$(BIN)/python tools/pdf.py
 
 bench: $(READY)
 	$(BIN)/python -m benchmarks

@@ -35,5 +35,7 @@ parts:
       - file: chapters/18-hedging
   - caption: Appendices
     chapters:
+      - file: chapters/notation
       - file: chapters/api
+      - file: chapters/paper-notes
       - file: chapters/bibliography

@@ -55,8 +55,9 @@ def prepare(app: Sphinx, config: Config) -> None:
 def execute(path: Path, timeout: int) -> CacheBundleIn | None:
     """Run one notebook. Return None if it fails."""
     notebook = nbformat.read(path, as_version=4)
+    quiet = ["--IPKernelApp.log_level=ERROR"]
     result = single_nb_execution(
-        notebook, cwd=str(path.parent), timeout=timeout, allow_errors=False
+        notebook, str(path.parent), timeout, allow_errors=False, extra_arguments=quiet
     )
     if result.err is not None:
         return None

@@ -1,0 +1,42 @@
+"""The printed book: the same numbers as the HTML, an unnumbered opening, lettered appendices."""
+
+from pathlib import Path
+
+from docutils import nodes
+from sphinx.application import Sphinx
+from sphinx.config import Config
+from sphinx.util.fileutil import copy_asset_file
+
+HERE = Path(__file__).parent
+
+
+def add_preamble(app: Sphinx, config: Config) -> None:
+    """Load book.sty after Sphinx's own definitions."""
+    elements = config.latex_elements
+    elements["preamble"] = elements.get("preamble", "") + "\n\\usepackage{book}\n"
+
+
+def prepare(app: Sphinx) -> None:
+    """Undo two things that sphinx-jupyterbook-latex does when its builder starts."""
+    if app.builder.format != "latex":
+        return
+    app.config.numfig_secnum_depth = 1  # It would make Theorem 3.1 into Theorem 3.2.1.
+    # Its class needs a gigabyte of fonts for macros that the book does not use.
+    for name in ("jupyterBook.cls", "book.sty"):
+        Path(app.outdir, name).unlink(missing_ok=True)
+        copy_asset_file(str(HERE / name), app.outdir)
+
+
+def mark_appendices(app: Sphinx, doctree: nodes.document, docname: str) -> None:
+    """Start lettering the chapters at the part called Appendices."""
+    if app.builder.format == "latex":
+        for title in list(doctree.findall(nodes.title)):
+            if title.astext() == "Appendices":
+                title.parent.insert(1, nodes.raw("", "\\appendix", format="latex"))
+
+
+def setup(app: Sphinx) -> None:
+    """Connect the handlers."""
+    app.connect("config-inited", add_preamble, priority=900)
+    app.connect("builder-inited", prepare, priority=900)
+    app.connect("doctree-resolved", mark_appendices)

@@ -1,0 +1,38 @@
+"""Build the printable book, `_build/latex/nonlinear-black-scholes.pdf`, through LaTeX."""
+
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+NAME = "nonlinear-black-scholes"
+PACKAGES = "latexmk texlive-xetex texlive-latex-extra texlive-fonts-recommended fonts-freefont-otf"
+
+
+def main() -> int:
+    """Check for LaTeX before the chapters are run, then build."""
+    missing = [tool for tool in ("latexmk", "xelatex") if shutil.which(tool) is None]
+    if missing:
+        print(f"The PDF needs {' and '.join(missing)}. On Debian or Ubuntu:", file=sys.stderr)
+        print(f"    sudo apt-get install {PACKAGES}", file=sys.stderr)
+        print("Elsewhere, install TeX Live or MacTeX, with the GNU FreeFont.", file=sys.stderr)
+        return 1
+
+    book = str(Path(sys.executable).with_name("jupyter-book"))
+    if subprocess.call(
+        [book, "build", str(ROOT), "--builder", "latex", "-W", "--keep-going", "-n"]
+    ):
+        return 1
+    folder = ROOT / "_build" / "latex"
+    options = ["-pdf", "-dvi-", "-ps-", "-silent", "-halt-on-error", "-interaction=nonstopmode"]
+    if subprocess.call(["latexmk", *options, f"{NAME}.tex"], cwd=folder):
+        print(f"LaTeX failed: see {folder / NAME}.log. If it lacks a file:", file=sys.stderr)
+        print(f"    sudo apt-get install {PACKAGES}", file=sys.stderr)
+        return 1
+    print(f"The book is {folder / NAME}.pdf")
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
