@@ -65,7 +65,7 @@ _COMPILED = [
     for name, patterns in _PATTERNS.items()
     for rank, pattern in enumerate(patterns)
 ]
-_SIDE = "calls?|puts?|ce|pe|c|p"
+_SIDES = ("calls", "call", "puts", "put", "ce", "pe", "c", "p")
 _OTHER_UNITS = {"btc", "eth", "cents", "cent", "ct", "pence", "gbx", "percent", "pct", "bp", "bps"}
 _IDLE = {*CURRENCIES, "in", "of", "the", "per", "points", "pts", "utc", "et", "est", "edt", "cet"}
 _KINDS = {
@@ -98,11 +98,12 @@ def meaning_of(heading: str) -> Meaning | None:
     unit = "other" if other else currency(heading)
     key = "".join(word for word in words if word not in other and word not in _IDLE)
     readings = [("", key), ("", "".join(words))]
-    if front := re.fullmatch(f"({_SIDE})(?:option)?(.{{3,}})", key):
-        readings += [(front[1], front[2]), (key[0], key[1:])]
-    if back := re.fullmatch(f"(.{{3,}}?)({_SIDE})", key):
-        readings.append((back[2], back[1]))
-    for side, core in readings:
+    for side in _SIDES if len(key) > 3 else ():
+        if key.startswith(side):
+            readings.append((side, key.removeprefix(side).removeprefix("option")))
+        if key.endswith(side):
+            readings.append((side, key.removesuffix(side)))
+    for side, core in (reading for reading in readings if not reading[0] or reading[1][2:]):
         for name, rank, pattern in _COMPILED:
             if pattern.fullmatch(core) and (not other or name in ("bid", "ask")):
                 return Meaning(name, rank + 10 * bool(other), kind_of(side), unit)

@@ -99,6 +99,15 @@ def warn_of_oddities(quotes: pd.DataFrame, table: Table, labelled: bool) -> None
             f"contracts, {rows.sum()} of {len(rows)}, are kept, and calibrate calls them bad data.",
             AccuracyWarning,
         )
+    lives = (quotes.expiry - quotes.quote_date).dt.days
+    if (rows := (lives < 0) | (lives > 10 * 365)).mean() > 0.5:
+        row = rows.idxmax()
+        warn(
+            f"{table.places[row]} is read as expiring on {quotes.expiry[row]:%d %B %Y} and quoted "
+            f"on {quotes.quote_date[row]:%d %B %Y}, and most rows are as odd. Check quote_date and "
+            "dayfirst. A year that comes first needs four digits.",
+            AccuracyWarning,
+        )
     slopes = _slopes(quotes)
     wrong = np.sign(slopes[slopes != 0]) * quotes.kind.map({"call": 1, "put": -1})
     for keys, least in (([quotes.kind], 2), ([quotes.kind, quotes.maturity], 5)):

@@ -98,7 +98,8 @@ def read_quotes(
     Warns
     -----
     AccuracyWarning
-        If only some contracts lack a term, a line is cut short, or the kinds look exchanged.
+        If only some contracts lack a term, a line is cut short, a contract is repeated, most
+        expiries are past, or calls and puts look exchanged.
 
     Examples
     --------

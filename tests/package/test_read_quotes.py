@@ -160,6 +160,8 @@ def test_headings_in_another_language():
     [
         ("Call Bid ($)", "bid", "call"),
         ("[P_ASK]", "ask", "put"),
+        ("Call Strike", "strike", "call"),
+        ("Puts ask", "ask", "put"),
         ("bidPrice", "bid", ""),
         ("CLOSEBID", "bid", ""),
         ("PE.askPrice", "ask", "put"),
@@ -474,6 +476,12 @@ def test_refusals_name_the_cause(text, options, message):
 def test_doubtful_rows_are_kept_with_a_warning(rows, message):
     with pytest.warns(nlbs.AccuracyWarning, match=message):
         assert len(read(HEAD + rows, **TERMS)) == 3
+
+
+@pytest.mark.parametrize("quoted", ["2026-01-06", "26-01-06"])
+def test_a_short_year_in_front_does_not_pass_silently(quoted):
+    with pytest.warns(nlbs.AccuracyWarning, match=r"26 March 2020.*four digits"):
+        read(f"date,expiry,{HEAD}{quoted},26-03-20,95,7.1,7.3", spot=100, kind="call")
 
 
 def test_one_expiry_with_its_sides_exchanged():
