@@ -170,6 +170,31 @@ def test_warns_when_the_cells_are_wider_than_the_peaks():
         solve_gamma(strangle, nlbs.BlackScholes(0.2), intervals=100, steps=16)
 
 
+def test_refuses_a_price_outside_the_range_of_the_pay_off():
+    steep = nlbs.Regularised(nlbs.PowerLaw(0.2, 0.1, gamma=1, delta=5))
+    with pytest.raises(nlbs.ConvergenceError, match="more steps"):
+        solve_gamma(nlbs.DigitalCall(100, 1), steep, intervals=3000, steps=16)
+
+
+def test_refuses_a_variance_that_is_not_a_number():
+    @dataclass(frozen=True)
+    class Broken(nlbs.LocalModel):
+        sigma: float
+
+        def at(self, spots, tau, rate):
+            return Holed(np.where(spots > 120, np.nan, self.sigma))
+
+    @dataclass(frozen=True)
+    class Holed(nlbs.Model):
+        sigma: np.ndarray
+
+        def variance(self, h):
+            return self.sigma**2 + 0 * h
+
+    with pytest.raises(nlbs.ConvergenceError, match="variance"):
+        solve_gamma(CALL, Broken(0.4))
+
+
 def test_refuses_a_model_that_stops_being_parabolic():
     model = nlbs.PowerLaw(0.2, 0.1, gamma=1, delta=2, amplitude=lambda tau: 1 - 2 * (tau > 0.5))
     with pytest.raises(nlbs.ParabolicityError, match="parabolic only"):
