@@ -46,7 +46,7 @@ sphinx:
     nb_render_markdown_format: myst
     html_domain_indices: false
     latex_domain_indices: false
-    latex_elements: {figure_align: H}
+    latex_elements: {figure_align: H, papersize: a4paper, makeindex: "", printindex: ""}
     html_show_copyright: false
     html_theme_options:
       navbar_persistent: []

@@ -38,4 +38,5 @@ parts:
       - file: chapters/notation
       - file: chapters/api
       - file: chapters/paper-notes
+      - file: chapters/benchmarks
       - file: chapters/bibliography

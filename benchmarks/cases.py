@@ -47,7 +47,7 @@ def surface(strikes: int, maturities: int) -> Work:
 
 def against_quantlib() -> Iterator[Result]:
     """Compare with one linear solve whose absolute error is tol times the strike."""
-    tight, loose = cheapest_grid(1e-6, ratio=1.15), cheapest_grid(1e-4, ratio=1.04)
+    tight, loose = cheapest_grid(1e-6, ratio=1.08), cheapest_grid(1e-4, ratio=1.01)
     name = "× QuantLib on {0.nodes} × {0.steps}".format
     yield ratio("One price, tol 1e-8", name(tight), partial(one_price, 1e-8), tight.solve, 0.25)
     yield ratio("One price, default tol", name(loose), one_price, loose.solve, 3)

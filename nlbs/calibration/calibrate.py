@@ -64,10 +64,10 @@ def calibrate(
             With ``dividend="parity"``, this expiry has no pair of a call and a put.
         "above the arbitrage bound", "below the arbitrage bound", "no time value"
             The ask is too high for any volatility; the bid is too low; the bid is on its bound.
-        "parameter out of range"
-            The spread needs a parameter above the model's largest.
         "formula not trusted"
             The formula's parameter could be more than 10% from the equation's: use "pde".
+        "parameter out of range"
+            The spread needs a parameter above the model's largest.
         "not converged"
             The equation could not be solved to 0.1% in the parameter.
 
@@ -99,8 +99,8 @@ def calibrate(
 
     doubtful = method == "asymptotic" and ~formula_is_trusted(live, vols, family, found)
     status[rows] = np.select(
-        [found > family.largest, doubtful, np.isnan(found)],
-        [Status.PARAMETER_OUT_OF_RANGE, Status.FORMULA_NOT_TRUSTED, Status.NOT_CONVERGED],
+        [doubtful, found > family.largest, np.isnan(found)],
+        [Status.FORMULA_NOT_TRUSTED, Status.PARAMETER_OUT_OF_RANGE, Status.NOT_CONVERGED],
     )
     parameter[rows] = np.where(status[rows] == Status.OK, found, np.nan)
     implied = {"dividend": chain.dividend} if isinstance(dividend, str) else {}

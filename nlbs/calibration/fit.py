@@ -54,8 +54,10 @@ def fit_expiry(
 
     Bids are read as Black–Scholes prices :math:`V_0`, and asks as the model's prices :math:`V`.
     The pair minimises :math:`\sum (V_0 - \text{bid})^2 + (V - \text{ask})^2` over the rows that
-    pass the tests of :func:`calibrate`, whose parameters it shares. A parameter at the top of its
-    range, or too large for the formula, comes with an :class:`AccuracyWarning`.
+    pass the tests of :func:`calibrate`, whose parameters it shares.
+
+    An :class:`AccuracyWarning` says if the parameter is at the top of its range or too large for
+    the formula, or if the residuals exceed the spreads, as they do under a strong smile.
 
     Examples
     --------
@@ -101,12 +103,12 @@ def fit_expiry(
     if not result.success:
         raise ConvergenceError(f"The fit did not converge: {result.message} Try fewer far strikes.")
     sigma, parameter = map(float, result.x)
-    _warn_if_doubtful(live, family, method, sigma, parameter)
 
     table = np.full((2, len(chain)), np.nan)
     table[:, usable] = result.fun.reshape(2, -1) * live.spot.mean()
     rows = quotes.assign(bid_residual=table[0], ask_residual=table[1], status=status_text(status))
     rmse = float(np.sqrt(np.nanmean(table**2)))
+    _warn_if_doubtful(live, family, method, sigma, parameter, rmse)
     return Fit(sigma, parameter, family.model(sigma, parameter), rmse, rows)
 
 
@@ -124,16 +126,22 @@ def _prices(
 
 
 def _warn_if_doubtful(
-    chain: Chain, family: Family, method: str, sigma: float, parameter: float
+    chain: Chain, family: Family, method: str, sigma: float, parameter: float, rmse: float
 ) -> None:
+    spread = np.sqrt(np.mean((chain.ask - chain.bid) ** 2))
     if parameter >= family.largest * (1 - 1e-6):
         message = f"The best {family.name} is at or above {family.largest:g}, the end of its range."
         warn(f"{message} The model does not explain these spreads.", AccuracyWarning)
+    elif rmse > spread + 1e-9 * chain.spot.mean():
+        warn(
+            f"The fit misses the quotes by {rmse:.2g}, more than their spread of {spread:.2g}. One "
+            f"sigma cannot follow this smile, so {family.name} says little about the spreads. Fit "
+            "fewer strikes, or use calibrate().",
+            AccuracyWarning,
+        )
     elif method == "asymptotic":
         bid, ask = _prices(chain, family, method, sigma, parameter)
         trusted = formula_is_trusted(replace(chain, bid=bid, ask=ask), sigma, family, parameter)
         if not trusted[np.argmax(ask - bid)]:  # the quote with the most say in the parameter
-            message = (
-                f"{family.name} = {parameter:.3g} is too large for the formula at this expiry."
-            )
+            message = f"{family.name} = {parameter:.3g} is too large for the formula here."
             warn(f"{message} Use method='pde'.", AccuracyWarning)

@@ -71,5 +71,11 @@ def read_chain(quotes: pd.DataFrame, rate: ArrayLike, dividend: ArrayLike | str)
         raise ValueError(f"dividend must be a number, an array or 'parity', not {dividend!r}.")
     chain = Chain.from_frame(quotes, rate, 0)
     expiries = pd.DataFrame({"maturity": chain.tau, "spot": chain.spot})
-    yields = expiries.merge(_forwards(chain), how="left").dividend
+    forwards = _forwards(chain)
+    if len(chain) and forwards.empty:
+        raise ValueError(
+            "dividend='parity' needs a call and a put with the same strike and expiry, and quotes "
+            "has no such pair. Give the dividend yield as a number."
+        )
+    yields = expiries.merge(forwards, how="left").dividend
     return replace(chain, dividend=yields.to_numpy(dtype=float))

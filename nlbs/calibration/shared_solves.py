@@ -99,10 +99,12 @@ def _rises(targets: Targets, family: Family, top: float, rungs: list[int], degre
         terms = (payoff, family.model(1.0, top), 1.0, float(theta[-1]), kappa, kappa)
         problem = SideBySide(*terms, family, parameters)
         grids = np.repeat(rungs, len(parameters)).tolist()
-        solves = sample(problem, problem.mesh(reach, theta[0]), grids, x, theta, 1e-6, False)
+        solves = sample(
+            problem, problem.mesh(reach, theta[0]), grids, np.exp(x), theta, 1e-6, False
+        )
         v = solves.reshape(len(rungs), len(parameters), len(x))
         values = [richardson(v[k], v[k + 1], rungs[k + 1] / rungs[k]) for k in (0, 1)]
-        widths = invert(np.array(values), 1.0, np.exp(x), 1.0, 1.0)
+        widths = invert(np.array(values), -np.copysign(1.0, x), np.exp(x), 1.0, 1.0)
         rises += weights * (widths[:, 1:] - widths[:, :1])
     return rises
 

@@ -49,7 +49,7 @@ def check_kinks(payoff: Piecewise, model: Model, rate: float) -> None:
     concave = ((bends < 0) | (jumps != 0)) & (low > -np.inf)
     convex = ((bends > 0) | (jumps != 0)) & (high < np.inf) & ~has_pole(local, high)
     for bad, sign, side, end in ((concave, "-", ">", low), (convex, "+", "<", high)):
-        if bad.any():
+        if np.count_nonzero(bad):
             k = bad.argmax()
             raise ParabolicityError(
                 f"The pay-off has H = {sign}inf at S = {payoff.strikes[k]:g}, but "

@@ -54,9 +54,9 @@ class American(Problem):
     def factors(self, tau: Array, rate: Array, dividend: Array) -> tuple[Array, Array]:
         return np.exp(self.drift * tau), np.exp(-self.drift * tau)
 
-    def importance(self, x: Array) -> Array:
+    def importance(self, points: Array) -> Array:
         """Far above the strike a call is as large as X, and its errors are too."""
-        return np.exp(-np.maximum(x, 0))
+        return 1 / np.maximum(points, 1)
 
     def far_value(self, points: Array, taus: Real) -> Array:
         """Return W at points X where volatility no longer matters."""
@@ -95,7 +95,7 @@ class Obstacle:
         assert isinstance(level, ExerciseLevel)
         return np.minimum(tangent_residual(level, iterate), iterate.values[1:-1] - level.obstacle)
 
-    def offsets(self, x: Array, columns: Index, weights: Array) -> Real:
+    def offsets(self, points: Array, columns: Index, weights: Array) -> Real:
         return 0.0
 
     def slopes(self, values: Array) -> Array:

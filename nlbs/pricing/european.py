@@ -71,6 +71,9 @@ class European(Problem):
     def factors(self, tau: Array, rate: Array, dividend: Array) -> tuple[Array, Array]:
         return np.exp((rate - dividend) * tau), np.exp(-rate * tau)
 
+    def known_part(self, points: Array) -> Real:
+        return self.payoff(points)
+
     def far_field(self, points: Array, taus: Array) -> tuple[Array, Array]:
         return self.payoff(points), self.payoff.slopes[self.payoff.piece(points)]
 
@@ -132,12 +135,12 @@ class TimeValue:
     def remainder(self, level: Level, iterate: Iterate) -> Array:
         return tangent_residual(level, iterate)
 
-    def offsets(self, x: Array, columns: Index, weights: Array) -> Real:
+    def offsets(self, points: Array, columns: Index, weights: Array) -> Real:
         """u has a kink at a strike, but u + g - (the line that g follows at x) has none."""
-        payoff, points = self.problem.payoff, np.exp(x)
+        payoff = self.problem.payoff
         piece = payoff.piece(points)
         kinks = self.payoff[columns] - payoff.line(piece[:, None], self.nodes[columns])
-        return payoff.line(piece, points) + (kinks * weights).sum(axis=1)
+        return (kinks * weights).sum(axis=1)
 
     def slopes(self, values: Array) -> Array:
         payoff, spots = self.problem.payoff, self.stencil.spots

@@ -41,7 +41,8 @@ def march(
 ) -> Iterator[tuple[Level, Iterate]]:
     """Yield the levels at tau = horizon (n / steps)^grading, keeping only the last few.
 
-    The formula is applied in n, where the steps are even, to the solution and to tau alike.
+    The formula is applied in n, where the steps are even, to the solution and to tau alike. The
+    predictor extrapolates n H, which is nearer to a polynomial in n than the falling H is.
     """
     values, effort = equations.start, 1
     past_tau, (past, past_h) = np.zeros(DEPTH), np.zeros((2, DEPTH, len(values) - 2))
@@ -52,15 +53,18 @@ def march(
         a, b = BDF[min(n, order)][row], PREDICTOR[min(n // 3 + 1, order)][row]
         level = equations.level(n, tau, tau - float(a.dot(past_tau)), a.dot(past), values)
         h = h if equations.keeps_h else level.operator.h(values)
-        iterate = Iterate(values, h, limit(b.dot(past_h), point, level.low, level.high))
+        iterate = Iterate(values, h, limit(b.dot(past_h) / n, point, level.low, level.high))
         # Levels get easier as the steps even out. So between tests, a smooth problem repeats the
         # number of Newton steps that last proved enough.
         trusted = order > 2 and effort <= 3 and n > 3 and n % 3 > 0
         fewest = effort if trusted else min(effort - 1, 3)
-        effort = settle(equations, level, iterate, math.inf if trusted else tol / steps, fewest)
+        share = (
+            (6 if order > 2 and n <= 20 else 1) * tol / steps
+        )  # late levels use little of theirs
+        effort = settle(equations, level, iterate, math.inf if trusted else share, fewest)
         yield level, iterate
         h, point = iterate.h, iterate.point
-        past_tau[row], past[row], past_h[row] = tau, values[1:-1], h
+        past_tau[row], past[row], past_h[row] = tau, values[1:-1], n * h
 
 
 def settle(equations: Equations, level: Level, iterate: Iterate, tol: float, fewest: int) -> int:

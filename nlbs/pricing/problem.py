@@ -32,8 +32,8 @@ class Equations(Protocol):
     def remainder(self, level: Level, iterate: Iterate) -> Array:
         """Return what is left of the equations at an iterate."""
 
-    def offsets(self, x: Array, columns: Index, weights: Array) -> Real:
-        """Return what to add to the unknown, interpolated with these weights, to get the value."""
+    def offsets(self, points: Array, columns: Index, weights: Array) -> Real:
+        """Return what corrects the unknown's interpolation with these weights, across a kink."""
 
     def slopes(self, values: Array) -> Array:
         """Return the slope of the value at the interior nodes."""
@@ -84,9 +84,13 @@ class Problem(ABC):
     def factors(self, tau: Array, rate: Array, dividend: Array) -> tuple[Array, Array]:
         """Return X / S and V / value, for contracts in these markets, apart from the unit."""
 
-    def importance(self, x: Array) -> Array:
+    def known_part(self, points: Array) -> Real:
+        """Return the value less the unknown, at points X."""
+        return 0.0
+
+    def importance(self, points: Array) -> Array:
         """Return how much an error counts at points that nobody asked for."""
-        return np.ones_like(x)
+        return np.ones_like(points)
 
     def local(self, points: Array, tau: float) -> Model:
         """Return the model as it stands at these points X."""

@@ -46,12 +46,12 @@ def _climb(
 
     # An error can vanish by chance at one point, so it is also estimated at probes all over the
     # mesh, at the first time and the last.
-    probes = (coarse[1:] + coarse[:-1]) / 2
+    probes = np.exp((coarse[1:] + coarse[:-1]) / 2)
     early = probes[: len(probes) if taus[0] < problem.horizon else 0]
     asked = slice(len(early), len(early) + np.count_nonzero(inside))
-    x = np.concatenate([early, x[inside], probes])
+    at = np.concatenate([early, points[inside], probes])
     times = np.concatenate([taus[0] + 0 * early, taus[inside], problem.horizon + 0 * probes])
-    importance = problem.importance(x)
+    importance = problem.importance(at)
     importance[asked] = 1.0
 
     caution = 1.0 if problem.smooth else 2.0
@@ -60,7 +60,7 @@ def _climb(
     rungs = [m for m in LADDER if m >= min(need, 32)]
     first = [rungs[:3]] if problem.bundles and rungs[0] <= 16 else [[m] for m in rungs[:3]]
     batches = first + [[m] for m in rungs[3:]]
-    solves = chain.from_iterable(sample(problem, mesh, b, x, times, tol, greeks) for b in batches)
+    solves = chain.from_iterable(sample(problem, mesh, b, at, times, tol, greeks) for b in batches)
     extrapolations = (
         (fine_rung, richardson(coarse, fine, fine_rung / rung))
         for (rung, coarse), (fine_rung, fine) in pairwise(zip(rungs, solves, strict=True))
@@ -72,12 +72,13 @@ def _climb(
         if error > tol:
             continue
         edges = [-len(probes), -1]
-        far = problem.far_field(np.exp(x[edges]), times[edges])[0]
+        far = problem.far_field(at[edges], times[edges])[0] - problem.known_part(at[edges])
         if (importance[edges] * np.abs(best[0, edges] - far)).max() > tol:
             return None
         if greeks and not _greeks_settled(problem, best, errors, asked, tol, spare, fineness):
             spare -= 1
             continue
+        best[0] += problem.known_part(at)
         result[:, inside] = best[:, asked]
         return result
     raise ConvergenceError(

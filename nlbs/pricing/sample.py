@@ -31,11 +31,11 @@ def lagrange(near: Array, points: Array) -> Array:
 
 
 def sample(
-    problem: Problem, mesh: Mesh, rungs: list[int], x: Array, taus: Array, tol: float, greeks: bool
+    problem: Problem, mesh: Mesh, rungs: list[int], at: Array, taus: Array, tol: float, greeks: bool
 ) -> Array:
-    """Solve at each fineness in ``rungs``, and interpolate to the points x and the times ``taus``.
+    """Solve at each fineness in ``rungs``, and interpolate to the points ``at`` and ``taus``.
 
-    ``result[k, 0]`` holds the values from grid k. With ``greeks``, three more rows follow: the
+    ``result[k, 0]`` holds the unknown from grid k. With ``greeks``, three more rows follow: the
     slope, H and beta(H).
     """
     # Steeper grading costs accuracy in the last steps and gains it in the first, whose errors
@@ -49,6 +49,7 @@ def sample(
     equations = problem.equations([np.exp(nodes) for nodes in logs], paces)
 
     # Each point is wanted once from every grid. Find the nodes and the levels that it leans on.
+    x = np.log(at)
     starts = zip(logs, accumulate(map(len, logs), initial=0), strict=False)
     columns = np.concatenate([start + neighbours(nodes[1:-1], x) for nodes, start in starts])
     x = np.concatenate([x] * len(rungs))
@@ -66,7 +67,7 @@ def sample(
     done = first.searchsorted(np.arange(counts[-1] + 1) - levels.shape[1], "right").tolist()
 
     result = np.zeros((4 if greeks else 1, len(x)))
-    result[0] = equations.offsets(x, columns + 1, weights)
+    result[0] = equations.offsets(np.concatenate([at] * len(rungs)), columns + 1, weights)
     # Newton's errors must stay small beside the tolerance, and beside the price itself.
     tol = min(tol * min(1.0, 1e3 * tol**0.5), 1e-5 * problem.width)
     for level, iterate in march(equations, problem.horizon, counts[-1], order, grading, tol):

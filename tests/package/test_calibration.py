@@ -101,7 +101,8 @@ def test_each_bad_row_gets_its_reason_and_stops_no_other(model, method, search):
     quotes = pd.DataFrame([good | change for _, change in FAULTS], index=[7] * len(FAULTS))
     before = quotes.copy()
     result = nlbs.calibrate(quotes, model, 0.01, method=method, search=search, progress=False)
-    assert result.status.tolist() == [status for status, _ in FAULTS]
+    too_wide = FAULTS[-1][0] if method == "pde" else "formula not trusted"
+    assert result.status.tolist() == [status for status, _ in FAULTS[:-1]] + [too_wide]
     assert (result.parameter.notna() == (result.status == "ok")).all()
     assert result.parameter.iloc[2] == 0
     pd.testing.assert_frame_equal(quotes, before)
@@ -153,6 +154,12 @@ def test_one_pair_for_an_expiry(model, size, method, pricer):
         nlbs.fit_expiry(quotes.assign(ask=quotes.bid + 30), model, 0.02, 0.01)
 
 
+def test_a_fit_that_a_smile_defeats_says_so():
+    quotes = synthetic(nlbs.RAPM, 0.005, nlbs.asymptotic_price).query("maturity == 1.5")
+    with pytest.warns(nlbs.AccuracyWarning, match="cannot follow this smile"):
+        nlbs.fit_expiry(quotes, nlbs.RAPM, 0.02)
+
+
 def test_a_long_run_shows_its_progress_and_a_short_one_does_not(monkeypatch, capsys):
     monkeypatch.setattr(progress, "DELAY", 1e9)
     nlbs.calibrate(AAPL, nlbs.FreyPatie, method="pde")
@@ -174,6 +181,7 @@ def test_a_long_run_shows_its_progress_and_a_short_one_does_not(monkeypatch, cap
         ("search", lambda: nlbs.calibrate(AAPL, nlbs.RAPM, search="brent")),
         ("rate", lambda: nlbs.calibrate(AAPL, nlbs.RAPM, rate=[0.01, 0.02])),
         ("dividend", lambda: nlbs.calibrate(AAPL, nlbs.RAPM, dividend="implied")),
+        ("dividend.*pair", lambda: nlbs.calibrate(AAPL, nlbs.RAPM, dividend="parity")),
         ("8 maturities", lambda: nlbs.fit_expiry(AAPL, nlbs.RAPM)),
         ("no row", lambda: nlbs.fit_expiry(AAPL.assign(bid=0), nlbs.RAPM)),
     ],

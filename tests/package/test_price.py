@@ -158,6 +158,12 @@ def test_nonlinear_greeks_are_smooth_derivatives_of_the_price(model):
     assert np.abs(np.diff(found.gamma, 2)).max() < 3e-7
 
 
+def test_a_call_whose_grid_reaches_1e30_times_the_strike():
+    call = nlbs.Call(100, 10)
+    wanted = nlbs.black_scholes_price(call, 2, SPOTS, 0.03)
+    assert nlbs.price(call, nlbs.BlackScholes(2), SPOTS, 0.03) == pytest.approx(wanted, abs=1e-4)
+
+
 def test_limits():
     model, spots = nlbs.FreyPatie(0.4, 0.05), [0, 1e-300, 100, 1e12]
     assert nlbs.price(nlbs.Call(100, 0), model, spots).tolist() == [0, 0, 0, 1e12 - 100]
@@ -222,7 +228,7 @@ def test_memory_is_flat_in_the_number_of_steps():
     for mesh.steps in (2, 20):
         tracemalloc.start()
         with np.errstate(all="ignore"):
-            sample.sample(problem, mesh, [32], np.zeros(1), np.ones(1), 1e-6, False)
+            sample.sample(problem, mesh, [32], np.ones(1), np.ones(1), 1e-6, False)
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
     assert peaks[1] < 1.1 * peaks[0]
