@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: book test lab lint bench pdf clean
+.PHONY: book test lab lint bench pdf assignments grade clean
 
 book: $(READY)
 	$(BIN)/jupyter-book build . -W --keep-going -n
@@ -12,7 +12,7 @@ book: $(READY)
 test: lint book
 	$(BIN)/pytest -n 2 --dist loadscope
 	NLBS_OUTPUT=static OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadscope \
-		--nbval --nbval-current-env chapters
+		--nbval --nbval-current-env chapters $(wildcard assignments/source)
 
 lint: $(READY)
 	$(BIN)/ruff check .
@@ -27,6 +27,15 @@ pdf: $(READY)
 
 bench: $(READY)
 	$(BIN)/python -m benchmarks
+
+assignments: $(READY)
+	$(BIN)/python -m assignments release
+
+# make grade SUBMISSIONS=folder, and optionally MARKS=folder and TIMEOUT=seconds for each cell.
+# This runs students' code: read chapters/instructors.md first.
+grade: $(READY)
+	@$(BIN)/python -m assignments grade $${MARKS:+--marks="$$MARKS"} \
+		$${TIMEOUT:+--timeout="$$TIMEOUT"} -- "$$SUBMISSIONS"
 
 clean:
 	rm -rf _build

@@ -39,4 +39,5 @@ parts:
       - file: chapters/api
       - file: chapters/paper-notes
       - file: chapters/benchmarks
+      - file: chapters/instructors
       - file: chapters/bibliography

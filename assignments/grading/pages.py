@@ -1,0 +1,124 @@
+"""The pages that people read: feedback for each student, and a marking page for the teacher."""
+
+from base64 import b64encode
+from html import escape
+from itertools import pairwise
+from pathlib import Path
+from urllib.parse import quote
+
+from .prose import to_html
+from .scores import Block, Question, Script, tally
+
+STYLE = Path(__file__).with_name("page.css").read_text(encoding="utf-8")
+# The pages show what students wrote, so they may run nothing and fetch nothing.
+POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
+
+
+def document(title: str, parts: list[str]) -> bytes:
+    """Return a whole page."""
+    head = (
+        '<!doctype html><html lang="en"><meta charset="utf-8">'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">'
+        f'<meta http-equiv="Content-Security-Policy" content="{POLICY}">'
+        f"<title>{escape(title)}</title><style>{STYLE}</style><h1>{escape(title)}</h1>"
+    )
+    return "\n".join([head, *parts, "</html>"]).encode(errors="replace")
+
+
+def mark_of(question: Question) -> str:
+    """Return a mark in words."""
+    given = "to come," if question.mark is None else f"{question.mark:g}"
+    return f"{given} out of {question.slot.points:g}"
+
+
+def summary(script: Script) -> list[str]:
+    """Return the totals, and a table of the questions in the notebook's order."""
+    (tests, most_tests), (written, most_written) = tally(script.tests), tally(script.written)
+    total = f"Tests: {tests:g} out of {most_tests:g}. "
+    if script.awaiting:
+        total += "The written answers are not all marked yet."
+    else:
+        total += f"Written answers: {written:g} out of {most_written:g}. "
+        total += f"Total: {tests + written:g} out of {most_tests + most_written:g}."
+    order = {id(block): number for number, block in enumerate(script.blocks)}
+    rows = [
+        f'<tr><td><a href="#{quote(q.slot.name)}">{escape(q.slot.name)}</a></td>'
+        f'<td class="mark">{mark_of(q)}</td><td>{escape(q.comment)}</td></tr>'
+        for q in sorted(script.tests + script.written, key=lambda q: order[id(q.block)])
+    ]
+    heading = "<table><tr><th>Question</th><th>Mark</th><th>Comment</th></tr>"
+    return [f"<p><strong>{total}</strong></p>", heading, *rows, "</table>"]
+
+
+def show(block: Block, question: Question | None) -> str:
+    """Return a cell with its output and its mark. Nothing from a hidden check is shown."""
+    parts = [to_html(block.cell)]
+    if block.outcome.printed.strip():
+        parts.append(f'<pre class="output">{escape(block.outcome.printed)}</pre>')
+    for figure in block.outcome.figures:
+        address = f"data:image/png;base64,{b64encode(figure).decode()}"
+        parts.append(f'<img src="{address}" alt="A figure drawn by this cell">')
+    if block.outcome.failure:
+        parts.append(f'<pre class="error">{escape(block.outcome.message)}</pre>')
+    if question:
+        full = question.mark == question.slot.points
+        tone = "full" if full else "none" if question.mark == 0 else ""
+        verdict = f"<strong>{escape(question.slot.name)}: {mark_of(question)}.</strong>"
+        parts.append(f'<p class="verdict {tone}">{verdict} {escape(question.comment)}</p>')
+    theirs = block.slot is None or block.slot.role in ("solution", "written")
+    anchor = f' id="{escape(block.slot.name)}"' if block.slot else ""
+    return f'<div class="{"theirs" if theirs else "ours"}"{anchor}>{"".join(parts)}</div>'
+
+
+def feedback_page(script: Script) -> bytes:
+    """Return a student's marks, followed by their notebook as it ran."""
+    parts = [f"<p>File: <code>{escape(script.submission.file)}</code></p>"]
+    parts += [f'<p class="verdict">{escape(note)}</p>' for note in script.notes]
+    if script.assignment is None:
+        parts.append(
+            "<p>This could not be marked. Please hand in the assignment's .ipynb file.</p>"
+        )
+    else:
+        questions = {id(q.block): q for q in script.tests + script.written}
+        parts += summary(script)
+        parts.append("<p>Your notebook follows, as it ran. A blue line marks your own cells.</p>")
+        cells = [show(block, questions.get(id(block))) for block in script.blocks]
+        parts += ['<div class="notebook">', *cells, "</div>"]
+    return document(f"Feedback for {script.submission.student}", parts)
+
+
+def link_to(script: Script, question: Question) -> str:
+    """Return a student's name, linked to a place in their feedback."""
+    address = f"../{quote(script.page)}#{quote(question.slot.name)}"
+    return f'<a href="{address}">{escape(script.submission.student)}</a>'
+
+
+def marking_page(name: str, scripts: list[Script]) -> bytes:
+    """Return each question of one assignment, its guide and all the answers to it."""
+    parts = [
+        "<p><strong>This page holds model answers and hidden tests. Do not send it to students."
+        "</strong> Enter your marks in <code>written.csv</code>, and run <code>make grade</code> "
+        "again. A name leads to that student's whole notebook.</p>"
+    ]
+    ours = [block for block in scripts[0].blocks if block.slot]
+    prompts = {b.slot.name: a.cell for a, b in pairwise(ours) if b.slot}
+    for number, first in enumerate(scripts[0].written):
+        parts.append(f"<h2>{escape(first.slot.name)}</h2>")
+        if first.slot.role == "written" and first.slot.name in prompts:
+            parts.append(to_html(prompts[first.slot.name]))
+        parts.append(f'<div class="guide">{to_html(first.slot.master)}</div>')
+        for script in scripts:
+            if (question := script.written[number]).key:
+                heading = f"{link_to(script, question)}: {mark_of(question)}"
+                parts.append(f"<h3>{heading} <small>(key {question.key})</small></h3>")
+                parts += ['<div class="theirs">', *map(to_html, question.answer), "</div>"]
+    failures = [
+        f"<h3>{link_to(script, question)}: {escape(question.slot.name)}</h3>"
+        f'<pre class="error">{escape(question.block.hidden.message)}</pre>'
+        for script in scripts
+        for question in script.tests
+        if question.block.hidden.message
+    ]
+    if failures:
+        parts += ["<h2>Hidden checks that failed</h2>", *failures]
+    return document(f"Marking {name}", parts)

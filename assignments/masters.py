@@ -1,0 +1,70 @@
+"""Read the masters, and make their student versions with nbgrader's own preprocessors."""
+
+from copy import deepcopy
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+import nbformat
+from nbformat import NotebookNode
+from nbgrader import preprocessors
+from nbgrader.nbgraderformat import ValidationError
+from traitlets.config import Config, PyFileConfigLoader
+
+from .errors import CourseError
+
+HOME = Path(__file__).resolve().parent
+SOURCE, RELEASE = HOME / "source", HOME / "release"
+
+# The steps of `nbgrader generate_assignment`, less those that need its database or templates.
+STEPS = (
+    preprocessors.LockCells,
+    preprocessors.ClearSolutions,
+    preprocessors.ClearOutput,
+    preprocessors.ClearHiddenTests,
+    preprocessors.ClearMarkScheme,
+    preprocessors.ComputeChecksums,
+    preprocessors.CheckCellMetadata,
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Assignment:
+    """A master and its student version, whose cells correspond one to one."""
+
+    name: str
+    master: NotebookNode
+    blank: NotebookNode
+
+    def release(self, folder: Path = RELEASE) -> Path:
+        """Write the student version under `folder`, and return its path."""
+        path = folder / self.name / f"{self.name}.ipynb"
+        path.parent.mkdir(parents=True, exist_ok=True)
+        nbformat.write(self.blank, path)
+        return path
+
+
+@cache
+def settings() -> Config:
+    """Return the contents of nbgrader_config.py."""
+    return PyFileConfigLoader("nbgrader_config.py", str(HOME)).load_config()
+
+
+def load(path: Path) -> Assignment:
+    """Read one master."""
+    try:
+        master = nbformat.read(path, as_version=4)
+        blank = deepcopy(master)
+        for step in STEPS:
+            blank, _ = step(config=settings()).preprocess(blank, {})
+    except (OSError, ValueError, RuntimeError, ValidationError) as error:
+        raise CourseError(f"The master {path} cannot be used: {error}") from error
+    return Assignment(path.stem, master, blank)
+
+
+def load_all(source: Path = SOURCE) -> list[Assignment]:
+    """Read every master, in order."""
+    paths = sorted(source.glob("[!.]*/*.ipynb"))
+    if not paths:
+        raise CourseError(f"There are no masters in {source}. Use the teacher's copy of the book.")
+    return [load(path) for path in paths]
