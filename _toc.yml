@@ -28,6 +28,7 @@ parts:
   - caption: Further
     numbered: true
     chapters:
+      - file: chapters/13-accurate-prices
       - file: chapters/14-option-chains
       - file: chapters/15-transaction-costs
       - file: chapters/16-gamma-equation
