@@ -1,6 +1,7 @@
 """The commands behind `make assignments` and `make grade`."""
 
 import argparse
+import io
 import math
 import sys
 from pathlib import Path
@@ -49,4 +50,6 @@ def main(argv: list[str] | None = None) -> int:
 
 
 if __name__ == "__main__":
+    if isinstance(sys.stdout, io.TextIOWrapper):  # A terminal may lack a letter of some name.
+        sys.stdout.reconfigure(errors="replace")
     sys.exit(main())

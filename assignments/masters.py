@@ -50,10 +50,19 @@ def settings() -> Config:
     return PyFileConfigLoader("nbgrader_config.py", str(HOME)).load_config()
 
 
+def check_markers(master: NotebookNode) -> None:
+    """Refuse a region that ends without beginning, which nbgrader would release in full."""
+    for number, cell in enumerate(master.cells, 1):
+        for region in ("SOLUTION", "HIDDEN TESTS", "MARK SCHEME"):
+            if cell.source.count(f"BEGIN {region}") != cell.source.count(f"END {region}"):
+                raise ValueError(f"in cell {number}, BEGIN and END {region} do not pair up")
+
+
 def load(path: Path) -> Assignment:
     """Read one master."""
     try:
         master = nbformat.read(path, as_version=4)
+        check_markers(master)
         blank = deepcopy(master)
         for step in STEPS:
             blank, _ = step(config=settings()).preprocess(blank, {})

@@ -48,9 +48,10 @@ class Sheet:
 def decode(content: bytes) -> tuple[str, str]:
     """Return the text and its encoding. One that is not Unicode is taken for Excel's usual."""
     marked = [name for start, name in BYTE_ORDER_MARKS.items() if content.startswith(start)]
-    encoding = marked[0] if marked else "utf-8"
+    if marked:
+        return content.decode(marked[0], errors="replace").lstrip("\ufeff"), marked[0]
     try:
-        return content.decode(encoding).lstrip("\ufeff"), encoding
+        return content.decode(), "utf-8"
     except UnicodeDecodeError:
         return content.decode("cp1252", errors="replace"), "cp1252"
 

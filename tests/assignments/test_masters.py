@@ -134,7 +134,7 @@ def test_answers_that_are_right_but_lean_on_nlbs_earn_nothing(course, number):
     assert tally(script.tests) == (0, 70) and "Called nlbs" in script.notes[0]
 
 
-@pytest.mark.parametrize("marker", ["### END SOLUTION", "### END HIDDEN TESTS", '"cells"'])
+@pytest.mark.parametrize("marker", ["### END SOLUTION", "### BEGIN HIDDEN TESTS", '"cells"'])
 def test_damaged_master_is_refused_and_not_released(marker, tmp_path):
     text = next(masters.SOURCE.glob("01*/*.ipynb")).read_text(encoding="utf-8")
     (tmp_path / "a.ipynb").write_text(text.replace(marker, "", 1), encoding="utf-8")
