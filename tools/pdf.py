@@ -7,7 +7,10 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 NAME = "nonlinear-black-scholes"
-PACKAGES = "latexmk texlive-xetex texlive-latex-extra texlive-fonts-recommended fonts-freefont-otf"
+PACKAGES = (
+    "latexmk texlive-xetex texlive-latex-extra texlive-fonts-recommended "
+    "fonts-freefont-otf fonts-dejavu"
+)
 
 
 def main() -> int:
@@ -16,7 +19,7 @@ def main() -> int:
     if missing:
         print(f"The PDF needs {' and '.join(missing)}. On Debian or Ubuntu:", file=sys.stderr)
         print(f"    sudo apt-get install {PACKAGES}", file=sys.stderr)
-        print("Elsewhere, install TeX Live or MacTeX, with the GNU FreeFont.", file=sys.stderr)
+        print("Elsewhere, install TeX Live or MacTeX, with FreeFont and DejaVu.", file=sys.stderr)
         return 1
 
     book = str(Path(sys.executable).with_name("jupyter-book"))

@@ -2,11 +2,12 @@
 
     python tools/tidy.py chapters/06-newton.ipynb
 
-This strips outputs and incidental metadata, names the kernel, and collapses the code of solutions
-in JupyterLab.
+This strips outputs and incidental metadata, names the kernel, collapses the code of solutions in
+JupyterLab, and hides from the book the cells that do nothing but call `book.explore`.
 """
 
 import argparse
+import ast
 from pathlib import Path
 
 import nbformat
@@ -15,6 +16,11 @@ METADATA = {
     "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
     "language_info": {"name": "python", "pygments_lexer": "ipython3"},
 }
+
+
+def only_explores(source: str) -> bool:
+    """Say whether a cell is one call of `book.explore`, whose arguments its figure repeats."""
+    return source.startswith("book.explore(") and len(ast.parse(source).body) == 1
 
 
 def tidy(notebook: nbformat.NotebookNode) -> None:
@@ -27,6 +33,8 @@ def tidy(notebook: nbformat.NotebookNode) -> None:
             cell.outputs, cell.execution_count = [], None
             if "solution" in tags:
                 cell.metadata["jupyter"] = {"source_hidden": True}
+            elif only_explores(cell.source) and "remove-input" not in tags:
+                cell.metadata["tags"] = [*tags, "remove-input"]
 
 
 def main() -> None:

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from nlbs._checks import Array
 from nlbs.differences.level import ExerciseLevel, Level, Operator
 from nlbs.differences.schemes import Scheme
@@ -29,9 +31,13 @@ def time_levels(
             operators[part] = Operator(stencil, weight, *rates)
         return operators[part]
 
+    def model_at(tau: float) -> tuple[Model, Array, Array]:
+        local = model.at(stencil.spots, tau, rates[0])
+        low, high = (np.full_like(stencil.spots, end) for end in local.parabolic_range())
+        return local, low, high
+
     taus = times.tolist()
-    local = model.at(stencil.spots, 0.0, rates[0])
-    low, high = local.parabolic_range()
+    local, low, high = model_at(0.0)
     for step in range(1, len(taus)):
         dt, theta, known = taus[step] - taus[step - 1], scheme.theta(step), values[step - 1, 1:-1]
         if theta < 1:
@@ -39,7 +45,6 @@ def time_levels(
             old = Level(step - 1, taus[step - 1], explicit, local, low, high, known)
             known = scheme.explicit_part(old, values[step - 1], taus[-1])
         if local is not model:
-            local = model.at(stencil.spots, taus[step], rates[0])
-            low, high = local.parabolic_range()
+            local, low, high = model_at(taus[step])
         terms = (step, taus[step], operator("implicit", theta * dt), local, low, high, known)
         yield Level(*terms) if obstacle is None else ExerciseLevel(*terms, obstacle)

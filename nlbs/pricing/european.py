@@ -98,9 +98,10 @@ class TimeValue:
         self.stencil.silence(seams)
         self.running = list(zip(paces, ends, strict=True))
         self.pace = np.repeat(paces, sizes)[1:-1]
-        self.pace[seams] = 0.0
+        # A coarse grid, whose own error is larger, may keep a larger share of Newton's.
+        self.weights = cell_weights(self.nodes, problem.width) / self.pace
+        self.pace[seams] = self.weights[seams] = 0.0
         self.paced_spots = self.pace * self.stencil.spots
-        self.weights = cell_weights(self.nodes, problem.width) * (self.pace > 0)
 
         # Away from the strikes the pay-off has H = 0, and differences would give only noise.
         self.payoff = np.concatenate([problem.payoff.sample(nodes) for nodes in grids])
@@ -108,13 +109,20 @@ class TimeValue:
         self.payoff_h = self.stencil.h(self.payoff) * (pieces[0, :-2] != pieces[1, 2:])
         self.model = model or problem.local(self.stencil.spots, 0.0)
         self.varies = model is None and self.model is not problem.model
-        self.low, self.high = self.model.parabolic_range()
-        pole = np.full(len(self.pace), self.high)
+        self._find_range()
         insides = [slice(end - size, end - 2) for end, size in zip(ends, sizes, strict=True)]
         blocks = zip(grids, insides, strict=True)
-        self.start = np.concatenate([face_lift(g, self.payoff_h[i], pole[i]) for g, i in blocks])
+        self.start = np.concatenate(
+            [face_lift(g, self.payoff_h[i], self.high[i]) for g, i in blocks]
+        )
         self.start_h = self.stencil.h(self.start) + self.payoff_h
         self.keeps_h = problem.dividend == 0
+
+    def _find_range(self) -> None:
+        """Under a convex pay-off, H < 0 is only the scheme's undershoot: beta is linear there."""
+        low, high = self.model.parabolic_range()
+        self.low = np.full(len(self.pace), 0.0 if self.problem.payoff.convex else low)
+        self.high = np.full(len(self.pace), high)
 
     def level(self, step: int, tau: float, weight: float, known: Array, values: Array) -> Level:
         problem = self.problem
@@ -124,13 +132,10 @@ class TimeValue:
             self.payoff_h[idle] = self.pace[idle] = self.paced_spots[idle] = 0.0
         if self.varies:
             self.model = problem.local(self.stencil.spots, tau)
-            self.low, self.high = self.model.parabolic_range()
+            self._find_range()
         carry = np.exp(-problem.dividend * tau * self.pace) if problem.dividend else None
         operator = TimeValueOperator(self.stencil, weight * self.paced_spots, self.payoff_h, carry)
-        low = (
-            0.0 if problem.payoff.convex else self.low
-        )  # H < 0 is then an undershoot of the scheme
-        return Level(step, tau, operator, self.model, low, self.high, known)
+        return Level(step, tau, operator, self.model, self.low, self.high, known)
 
     def remainder(self, level: Level, iterate: Iterate) -> Array:
         return tangent_residual(level, iterate)

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
+from scipy.linalg.blas import dasum
 
 from nlbs._checks import Array
 from nlbs.differences.level import Iterate, Level, largest
@@ -58,10 +59,7 @@ def march(
         # number of Newton steps that last proved enough.
         trusted = order > 2 and effort <= 3 and n > 3 and n % 3 > 0
         fewest = effort if trusted else min(effort - 1, 3)
-        share = (
-            (6 if order > 2 and n <= 20 else 1) * tol / steps
-        )  # late levels use little of theirs
-        effort = settle(equations, level, iterate, math.inf if trusted else share, fewest)
+        effort = settle(equations, level, iterate, math.inf if trusted else tol / steps, fewest)
         yield level, iterate
         h, point = iterate.h, iterate.point
         past_tau[row], past[row], past_h[row] = tau, values[1:-1], n * h
@@ -75,10 +73,7 @@ def settle(equations: Equations, level: Level, iterate: Iterate, tol: float, few
             break
         if count < fewest or held_back(iterate):
             continue
-        if (
-            change <= tol
-            or abs(equations.weights * equations.remainder(level, iterate)).sum() <= tol
-        ):
+        if change <= tol or dasum(equations.weights * equations.remainder(level, iterate)) <= tol:
             return count
         if count > 8 and change <= 1e-11 * largest(iterate.values):  # only rounding error is left
             return count

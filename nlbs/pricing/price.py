@@ -38,9 +38,10 @@ def price(
         They broadcast with the strike and maturity of a call or put, and with the model's
         parameters. Contracts that can share a solve do, so prefer one call to a loop.
     tol : float, default 1e-6
-        From 1e-10 to 1e-2. For a position, the strike is its largest; for digitals alone it is at
-        most 100 times the largest payment. Below 1e-7, American options and pay-offs that are not
-        convex are slow, and may raise.
+        From 1e-10 to 1e-2. The bound is absolute: a price below it may have no correct digit.
+        For a position, the strike is its largest; for digitals alone it is at most 100 times the
+        largest payment. Below 1e-7, American options and pay-offs that are not convex are slow,
+        and may raise. So may a digital that pays as much as its strike, at any tol.
 
     Raises
     ------
@@ -72,10 +73,11 @@ def greeks(
     The parameters are those of :func:`price`. Delta and gamma are differences on the grid,
     extrapolated and interpolated as the price is, and theta follows from the equation.
 
-    Refinement goes on until each is within ``10 * tol`` of its largest size over all spots. For
-    an American option or a pay-off that is not convex the aim is ``10000 * tol``. If a jump in
-    gamma prevents that, an :class:`AccuracyWarning` gives the accuracy reached. At maturity 0 the
-    Greeks are the pay-off's.
+    Refinement goes on until delta and :math:`H = S V_{SS}` are each within ``10 * tol`` of their
+    largest size over all spots, so gamma itself is less accurate far below the strike. For an
+    American option or a pay-off that is not convex the aim is ``10000 * tol``. If it is not
+    reached, an :class:`AccuracyWarning` gives the accuracy that is. At maturity 0 the Greeks are
+    the pay-off's.
 
     Examples
     --------
@@ -112,10 +114,14 @@ def evaluate(
     shape = check.common_shape(**arguments)
     columns = {name: np.full(shape, value).ravel() for name, value in arguments.items()}
     s, e = columns["spot"], columns["strike"]
+    for name in ("rate", "dividend"):
+        if np.count_nonzero(abs(columns[name] * columns["maturity"]) > 100):
+            raise ValueError(f"{name} times maturity must lie within ±100. Check their units.")
 
     # Start from the pay-off, which is the answer at maturity 0.
     result = np.zeros((4 if greeks else 1, math.prod(shape)))
-    result[0] = np.ravel(option.payoff(s.reshape(shape)))
+    if not columns["maturity"].all():
+        result[0] = np.ravel(option.payoff(s.reshape(shape)))
     if greeks:
         result[1] = payoff.slopes[payoff.piece(s / e)]
     for group in groups(option, model, columns):
@@ -140,9 +146,7 @@ def _solve(group: Group, columns: dict[str, Array], tol: float, greeks: bool) ->
     s, e, tau, r, q = (columns[name][group.rows] for name in names)
     growth, discount = problem.factors(tau, r, q)
     result = refine(problem, s * growth / e, group.times, tol / discount.max(), greeks)
-    if (
-        problem.payoff.convex
-    ):  # the true values obey these bounds, so this can only reduce the error
+    if problem.payoff.convex:  # the true values obey these bounds
         result[0] = np.maximum(result[0], problem.payoff(s * growth / e) if problem.smooth else 0)
         result[2:] = np.maximum(result[2:], 0)
     result[0] *= e * discount

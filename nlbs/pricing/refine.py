@@ -99,7 +99,7 @@ def _greeks_settled(
         return False
     warn(
         f"At some of these spots the Greeks are known only to about {worst:.0e} of their largest "
-        "size. Gamma has a jump or a sharp front there, as it does at an exercise boundary.",
+        "size. Either tol is very small, or Gamma jumps there, as at an exercise boundary.",
         AccuracyWarning,
     )
     return True

@@ -68,8 +68,10 @@ def sample(
 
     result = np.zeros((4 if greeks else 1, len(x)))
     result[0] = equations.offsets(np.concatenate([at] * len(rungs)), columns + 1, weights)
-    # Newton's errors must stay small beside the tolerance, and beside the price itself.
-    tol = min(tol * min(1.0, 1e3 * tol**0.5), 1e-5 * problem.width)
+    # Newton's errors must be small beside the tolerance and beside the price itself, also at the
+    # earliest time. They must also fall as the grid is refined, or the ladder would not see them.
+    early = taus[0] / problem.horizon
+    tol = min(tol, 1e-5 * problem.width) * early * min(1.0, 8 / rungs[-1]) ** 3
     for level, iterate in march(equations, problem.horizon, counts[-1], order, grading, tol):
         n = level.step
         if begun[n] > done[n]:  # add this level's share to the points that lean on it

@@ -99,6 +99,22 @@ def test_the_tolerance_holds_far_from_the_reference_rows(model, tau, strike, r, 
     assert np.abs(loose - tight).max() <= 0.98e-6 * strike
 
 
+@pytest.mark.parametrize(
+    ("sigma", "rho", "maturity", "tol"),
+    [
+        (0.38, 0.0007, 0.65, 1e-6),
+        (0.7, 0.0046, 0.28, 1e-5),
+        (0.34, 0.0037, 1.98, 1e-5),
+        (0.38, 0.05, 0.14, 1e-6),
+    ],
+)
+def test_the_tolerance_holds_at_the_earliest_time_of_a_shared_solve(sigma, rho, maturity, tol):
+    model, taus = nlbs.FreyPatie(sigma, rho), maturity * np.array([[1 / 15], [1]])
+    spots = 100 * np.exp(np.linspace(-3, 3, 41) * sigma * maturity**0.5)
+    alone = [nlbs.price(nlbs.Call(100, tau), model, spots, tol=1e-8) for tau in taus.ravel()]
+    assert np.abs(nlbs.price(nlbs.Call(100, taus), model, spots, tol=tol) - alone).max() <= 99 * tol
+
+
 @few
 @given(sigma=st.floats(0.01, 1.5), tau=st.floats(1 / 365, 10), market=MARKETS)
 @pytest.mark.parametrize("kind", [nlbs.FreyPatie, nlbs.RAPM])

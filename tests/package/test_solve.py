@@ -201,7 +201,7 @@ def test_a_face_lift_over_hundreds_of_nodes_says_what_to_try():
         nlbs.FreyPatie(0.15, 0.1),
         Grid.uniform(120, 800, 20, 80),
     )
-    with pytest.raises(nlbs.ConvergenceError, match="a node an iteration.*max_iterations"):
+    with pytest.raises(nlbs.ConvergenceError, match=r"a node an iteration.*max_iterations"):
         nlbs.solve(put, model, grid=grid)
     solution = nlbs.solve(put, model, grid=grid, method=NM1(max_iterations=1000))
     assert solution.price(100) == pytest.approx(nlbs.price(put, model, 100), abs=1e-3)

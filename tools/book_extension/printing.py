@@ -6,6 +6,7 @@ from docutils import nodes
 from sphinx.application import Sphinx
 from sphinx.config import Config
 from sphinx.util.fileutil import copy_asset_file
+from sphinx_proof.nodes import proof_node
 
 HERE = Path(__file__).parent
 
@@ -35,8 +36,22 @@ def mark_appendices(app: Sphinx, doctree: nodes.document, docname: str) -> None:
                 title.parent.insert(1, nodes.raw("", "\\appendix", format="latex"))
 
 
+def mark_front_and_proofs(app: Sphinx, doctree: nodes.document, docname: str) -> None:
+    """Give the opening page a heading, and set proofs as plain text, not as untitled boxes."""
+    if app.builder.format != "latex":
+        return
+    heading = "\\chapter*{Preface}\\markboth{Preface}{Preface}\n"
+    next(doctree.findall(nodes.paragraph)).insert(0, nodes.raw("", heading, format="latex"))
+    for proof in list(doctree.findall(proof_node)):
+        begin, end = (
+            nodes.raw("", rf"\{e}{{bookproof}}", format="latex") for e in ("begin", "end")
+        )
+        proof.replace_self([begin, *proof.children, end])
+
+
 def setup(app: Sphinx) -> None:
     """Connect the handlers."""
     app.connect("config-inited", add_preamble, priority=900)
     app.connect("builder-inited", prepare, priority=900)
     app.connect("doctree-resolved", mark_appendices)
+    app.connect("doctree-resolved", mark_front_and_proofs)
