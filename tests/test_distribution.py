@@ -77,7 +77,7 @@ def test_the_readmes_example_prints_what_it_says():
 
 
 def test_imports_run_one_way():
-    layers = ["models", "formulas", "differences", "pricing", "calibration", "book"]
+    layers = ["contracts", "models", "formulas", "differences", "pricing", "calibration", "book"]
     for rank, layer in enumerate(layers):
         for path in (ROOT / "nlbs" / layer).glob("*.py"):
             text = path.read_text(encoding="utf-8")

@@ -3,10 +3,10 @@
 import numpy as np
 
 from nlbs._checks import Array
+from nlbs.contracts.payoffs import Piecewise
 from nlbs.errors import AccuracyWarning, warn
 from nlbs.formulas.black_scholes import Lognormal
 from nlbs.models.base import Model
-from nlbs.payoffs import Piecewise
 
 
 def check_ends(

@@ -7,13 +7,13 @@ import numpy as np
 from nlbs import _checks as check
 from nlbs._checks import Array
 from nlbs.contracts import Claim, Listed
+from nlbs.contracts.payoffs import Piecewise
 from nlbs.differences.gamma_scheme import Cells, march
 from nlbs.differences.gamma_solution import GammaSolution, integrate
 from nlbs.differences.grid import _check_size
 from nlbs.differences.safeguard import check_kinks
 from nlbs.errors import AccuracyWarning, ConvergenceError, warn
 from nlbs.models.base import Model, array_parameters
-from nlbs.payoffs import Piecewise
 
 LEAK = 1e-6  # the share of the mass that may reach the ends of the trial grid
 TRIAL = 64  # its intervals and steps

@@ -11,10 +11,10 @@ import numpy as np
 from scipy.optimize import isotonic_regression
 
 from nlbs._checks import Array, Real
+from nlbs.contracts.payoffs import Piecewise
 from nlbs.differences.stencil import solve_tridiagonal
 from nlbs.errors import ConvergenceError, ParabolicityError
 from nlbs.models.base import Model, has_pole
-from nlbs.payoffs import Piecewise
 
 
 class Cells:

@@ -10,7 +10,7 @@ from scipy.interpolate import BSpline
 
 from nlbs import _checks as check
 from nlbs._checks import Array, Real
-from nlbs.payoffs import Piecewise
+from nlbs.contracts.payoffs import Piecewise
 
 
 def integrate(payoff: Piecewise, nodes: Array, masses: Array) -> Array:

@@ -3,10 +3,10 @@
 import numpy as np
 
 from nlbs._checks import Array, Real
+from nlbs.contracts.payoffs import Piecewise
 from nlbs.differences.level import Iterate, Level
 from nlbs.errors import ParabolicityError
 from nlbs.models.base import Model, has_pole
-from nlbs.payoffs import Piecewise
 
 REGULARISE = "Price it under nlbs.Regularised(model), which continues beta as a rising line"
 

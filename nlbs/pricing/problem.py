@@ -9,9 +9,9 @@ from typing import Protocol
 import numpy as np
 
 from nlbs._checks import Array, Index, Real
+from nlbs.contracts.payoffs import Piecewise
 from nlbs.differences.level import Iterate, Level
 from nlbs.models.base import Model
-from nlbs.payoffs import Piecewise
 from nlbs.pricing.mesh import Mesh
 
 SMALLEST_X = -26.0  # a time value never exceeds F = exp(x), which is here 5e-12
