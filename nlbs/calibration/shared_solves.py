@@ -58,25 +58,26 @@ def by_shared_solves(chain: Chain, sigma: Array, family: Family, advance: Advanc
     """Return each quote's parameter: inf above the family's range, NaN if it did not settle."""
     base = chain.lognormal(sigma)
     x, theta, kappa = np.log(base.share / base.bond), base.width**2, chain.dividend / sigma**2
-    lift = invert(chain.ask, chain.sign, base.share, base.bond, chain.tau) - sigma
+    # The rise in implied volatility from the bid to the ask, which the parameter must explain.
+    rise = invert(chain.ask, chain.sign, base.share, base.bond, chain.tau) - sigma
+    result = np.where(rise > 0, np.nan, 0.0)
     with np.errstate(all="ignore"):
-        guess = lift * base.vega() / family.first_order_term(base)  # to first order
-        result = np.where(lift > 0, np.nan, 0.0)
-        advance(int(np.sum(lift <= 0)))
-        for rungs, degree in PASSES:
+        guess = rise * base.vega() / family.first_order_term(base)  # to first order
+        for rungs, degree in PASSES:  # finer and finer grids, for the quotes not yet settled
             for rows in _sets(np.flatnonzero(np.isnan(result) & np.isfinite(guess)), theta, kappa):
-                targets = Targets(x[rows], theta[rows], kappa[rows], (lift * chain.tau**0.5)[rows])
+                targets = Targets(x[rows], theta[rows], kappa[rows], (rise * chain.tau**0.5)[rows])
                 top = min(1.5 * guess[rows].max(), family.largest)
-                try:
-                    found, error = _roots(_rises(targets, family, top, rungs, degree), targets.rise)
+                try:  # solve at a few parameters between 0 and top
+                    table = _rises(targets, family, top, rungs, degree)
                 except (ConvergenceError, ValueError):  # the rows' status reports it
                     continue
-                found = top * found**3
+                fraction, error = _roots(table, targets.rise)  # interpolate, and invert
+                found = top * fraction
                 guess[rows] = np.where(np.isnan(found), guess[rows], np.minimum(found, 2 * top))
                 settled = (error <= TOLERANCE) & (np.isfinite(found) | (top == family.largest))
                 result[rows[settled]] = found[settled]
                 advance(settled.sum())
-    advance(np.isnan(result).sum())
+    advance(int(np.sum(~(result > 0))))
     return result
 
 
@@ -129,9 +130,9 @@ def _kappa_rule(kappa: Array, horizon: float) -> Iterator[tuple[float, Array]]:
 
 
 def _roots(rises: Array, target: Array) -> tuple[Array, Array]:
-    """Return the z in (0, 1] at which the rise meets its target, or inf, and the error of z^3.
+    """Return the parameter / top at which the rise meets its target, or inf, and its error.
 
-    The error is estimated twice: from coarser grids, and from a polynomial of lower degree.
+    The error is estimated twice: from coarser grids, and from the polynomial's last terms.
     """
     z = _nodes(rises.shape[1])
     vandermonde = chebyshev.chebvander(2 * z - 1, len(z) - 1)
@@ -144,7 +145,8 @@ def _roots(rises: Array, target: Array) -> tuple[Array, Array]:
     at = 2 * root - 1
     slope = 1 + 2 / 3 * root * chebyshev.chebval(at, chebyshev.chebder(series), tensor=False)
     grid_error = np.abs(chebyshev.chebval(at, series - coarser, tensor=False))
-    error = (grid_error + np.abs(series[-1])) / np.abs(slope)
+    tail = np.maximum(np.abs(series[-1]), np.abs(series[-2]) / 4)  # one term can vanish by chance
+    error = (grid_error + tail) / np.abs(slope)
     beyond = (high == 1) & np.isfinite(error)
     clear = beyond & (rises[:, -1].max(axis=0) < 0.9 * target)  # too far for any error to matter
-    return np.where(beyond, np.inf, root + 0 * error), np.where(clear, 0.0, error)
+    return np.where(beyond, np.inf, root**3 + 0 * error), np.where(clear, 0.0, error)

@@ -81,8 +81,8 @@ class Position(Listed):
             leg.piecewise()  # refuses an array of strikes
             if leg.american:
                 raise ValueError(
-                    "exercise must be 'european' in a position, because American legs could be "
-                    "exercised at different times. Price the American option alone."
+                    "exercise must be 'european' in a sum or a multiple, because parts of it "
+                    "could be exercised at different times. Price the American option alone."
                 )
         maturities = sorted({leg.maturity for _, leg in self.legs})
         if not maturities or maturities[-1] - maturities[0] > 1e-12:

@@ -10,7 +10,7 @@ from nlbs.contracts import Claim, Listed
 from nlbs.contracts.payoffs import Piecewise
 from nlbs.differences.gamma_scheme import Cells, march
 from nlbs.differences.gamma_solution import GammaSolution, integrate
-from nlbs.differences.grid import _check_size
+from nlbs.differences.grid import check_size
 from nlbs.differences.safeguard import check_kinks
 from nlbs.errors import AccuracyWarning, ConvergenceError, warn
 from nlbs.models.base import Model, array_parameters
@@ -90,7 +90,7 @@ def solve_gamma(
     rate, dividend = check.yearly_rate("rate", rate), check.yearly_rate("dividend", dividend)
     check.single(**array_parameters(model), maturity=option.maturity, rate=rate, dividend=dividend)
     intervals, steps = check.whole("intervals", intervals, 16), check.whole("steps", steps, 16)
-    _check_size(intervals, steps)
+    check_size(intervals, steps)
     payoff, times = option.piecewise(), _levels(option.maturity, steps)
 
     if option.maturity == 0:

@@ -11,7 +11,8 @@ MEMORY_LIMIT = 2**31
 """Bytes that one solve may take: the surface, working arrays and the record of each step."""
 
 
-def _check_size(intervals: int, steps: int) -> None:
+def check_size(intervals: int, steps: int) -> None:
+    """Refuse a grid that is too large, before anything is allocated."""
     size = 8 * (intervals + 64) * (steps + 64)
     if size > MEMORY_LIMIT:
         raise ValueError(
@@ -50,7 +51,7 @@ class Grid:
                 raise ValueError(f"{name} must be a list of at least {least} increasing numbers.")
         if self.fractions[0] != 0 or self.fractions[-1] != 1:
             raise ValueError("fractions must run from 0 to 1; solve() scales them by the maturity.")
-        _check_size(self.intervals, self.steps)
+        check_size(self.intervals, self.steps)
 
     @classmethod
     def uniform(cls, s_max: float, intervals: int, steps: int, s_min: float = 0.0) -> "Grid":
@@ -59,7 +60,7 @@ class Grid:
         s_min = check.non_negative("s_min", s_min)
         s_max = check.finite("s_max", s_max, s_min, strict=True)
         intervals, steps = check.whole("intervals", intervals, 3), check.whole("steps", steps, 1)
-        _check_size(intervals, steps)
+        check_size(intervals, steps)
         return cls(np.linspace(s_min, s_max, intervals + 1), np.linspace(0, 1, steps + 1))
 
     @property

@@ -8,7 +8,7 @@ from nlbs.differences.level import Iterate, Level
 from nlbs.errors import ParabolicityError
 from nlbs.models.base import Model, has_pole
 
-REGULARISE = "Price it under nlbs.Regularised(model), which continues beta as a rising line"
+REGULARISE = "price it under nlbs.Regularised(model), which continues beta as a rising line"
 
 
 def limit(h: Array, point: Real, low: Real, high: Real) -> Array:
@@ -51,11 +51,12 @@ def check_kinks(payoff: Piecewise, model: Model, rate: float) -> None:
     for bad, sign, side, end in ((concave, "-", ">", low), (convex, "+", "<", high)):
         if np.count_nonzero(bad):
             k = bad.argmax()
+            bound = np.broadcast_to(end, bad.shape)[k] + 0.0
             raise ParabolicityError(
                 f"The pay-off has H = {sign}inf at S = {payoff.strikes[k]:g}, but "
-                f"{type(model).__name__} is parabolic only for H {side} "
-                f"{np.broadcast_to(end, bad.shape)[k] + 0.0:.4g}, so the equation has no stable "
-                f"solution. {REGULARISE}."
+                f"{type(model).__name__} is parabolic only for H {side} {bound:.4g}, so the "
+                "equation has no stable solution. "
+                f"Instead, {REGULARISE if bound else 'use smaller costs or a smaller parameter'}."
             )
 
 

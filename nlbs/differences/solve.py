@@ -148,7 +148,7 @@ def _march(
         if outside and converged and method.safeguard:
             raise ParabolicityError(
                 f"{outside}. If the pay-off is convex, the scheme has oscillated: use more "
-                f"intervals and steps. If it is not: {REGULARISE}."
+                f"intervals and steps. If it is not, {REGULARISE}."
             )
         guess, last = iterates[-1].values, iterates[-1]
     return tuple(history), converged, outside

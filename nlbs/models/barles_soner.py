@@ -37,8 +37,7 @@ class BarlesSoner(LocalModel):
 
     .. math:: \sigma^2 = \tilde\sigma^2 \bigl(1 + \Psi(e^{r\tau} a^2 S H)\bigr)
 
-    The model is parabolic for every :math:`H`, though barely where :math:`H` is very negative: so
-    barely that the price of a digital does not settle as the grid is refined.
+    The model is parabolic for every :math:`H`, though barely where :math:`H` is very negative.
     For small arguments :math:`\Psi(A) \approx (9A/4)^{1/3}`, which gives it a formula with
     :math:`\varepsilon = a^{2/3}` and :math:`\gamma = \delta = 4/3`.
 

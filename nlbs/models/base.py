@@ -54,7 +54,9 @@ class Model(ABC):
     The price solves :math:`V_\tau = S \beta(H) + (r - q) S V_S - r V`, where
     :math:`\beta(H) = \frac12 \sigma(H)^2 H`. A new model is a frozen dataclass with a field
     ``sigma``, its typical volatility, and a method :meth:`variance`. The other methods have
-    numerical defaults; override them for speed, or to say more.
+    numerical defaults; override them for speed, or to say more. ``sigma`` serves to judge whether
+    a grid is wide enough. Fields that are NumPy arrays broadcast against the contracts, so keep a
+    table in a tuple.
 
     Examples
     --------
@@ -96,6 +98,7 @@ class Model(ABC):
 
     def parabolic_range(self) -> tuple[Real, Real]:
         r"""Return the ends of the interval of :math:`H` around 0 in which :math:`\beta` rises."""
+        _check_variance(self)
         with np.errstate(all="ignore"):
             return _end_of_range(self, -1.0), _end_of_range(self, 1.0)
 
@@ -118,7 +121,9 @@ class Model(ABC):
 class LocalModel(Model):
     r"""A model whose variance also depends on the spot, the time or the interest rate.
 
-    Define :meth:`Model.at` in place of ``variance``.
+    Define :meth:`Model.at` in place of ``variance``. It must vary smoothly with the spot and the
+    time: :func:`price` sees a model only at its own nodes and levels, and can step over a brief
+    event or misjudge a jump. For those use :func:`solve`, with a level at each jump.
 
     Examples
     --------
@@ -165,6 +170,22 @@ def has_pole(model: Model, high: Real) -> Real:
     near = np.where(finite, 0.99 * high, 0.0)
     with np.errstate(over="ignore"):
         return finite & (model.tangent(near)[1] > model.tangent(0.0 * near)[1])
+
+
+def _check_variance(model: Model) -> None:
+    """Try a reader's variance, and say what is wrong with it in plain words."""
+    name = f"model: {type(model).__name__}.variance"
+    try:
+        calm = np.asarray(model.variance(np.float64(0.0)), dtype=float)
+        model.variance(np.zeros((2, *calm.shape)))
+    except (TypeError, ValueError) as error:
+        raise TypeError(
+            f"{name} must work on a NumPy array of H, entry by entry: use np.where in place of "
+            "`if`, and NumPy's functions in place of math's. A parameter must be a number or an "
+            f"array; keep a table in a tuple, because arrays are broadcast. It raised: {error}"
+        ) from error
+    if not np.all((calm > 0) & (calm < np.inf)):
+        raise ValueError(f"{name} must be positive and finite at H = 0, not {np.min(calm):g}.")
 
 
 def _end_of_range(model: Model, side: float) -> Real:

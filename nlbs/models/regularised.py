@@ -8,6 +8,7 @@ import numpy as np
 
 from nlbs import _checks as check
 from nlbs._checks import Array, Real
+from nlbs.errors import ParabolicityError
 from nlbs.models.base import Model, array_parameters, has_pole
 
 
@@ -27,7 +28,7 @@ class Regularised(Model):
     Parameters
     ----------
     model : Model
-        With single numbers as parameters.
+        With single numbers as parameters, and parabolic on both sides of H = 0.
     fraction : float, default 0.5
         Between 0 and 1.
 
@@ -56,6 +57,11 @@ class Regularised(Model):
     def _ends(self) -> tuple[Real, Real, Real]:
         """The two values of H at which the lines begin, and the pole."""
         low, high = self.model.parabolic_range()
+        if np.any(low == 0) or np.any(high == 0):
+            raise ParabolicityError(
+                "model is parabolic on one side of H = 0 only, so there is no slope to continue "
+                "on the other. Use smaller costs, or a smaller parameter."
+            )
         pole = has_pole(self.model, high)
         upper = np.where(pole, np.inf, self.fraction * high)
         return self.fraction * low, upper, check.unwrap(np.where(pole, high, np.inf))

@@ -49,9 +49,12 @@ def march(
     past_tau, (past, past_h) = np.zeros(DEPTH), np.zeros((2, DEPTH, len(values) - 2))
     past[0], past_h[0] = values[1:-1], equations.start_h
     h, point = equations.start_h, np.zeros_like(equations.start_h)
+    # A pay-off can change at once, and a multistep formula would extrapolate that leap. So level 0
+    # serves only the first step, unless it is a face-lift, which has made the leap already.
+    lag = 0 if order > 2 and values.any() else 1
     for n in range(1, steps + 1):
         row, tau = n % DEPTH, horizon * (n / steps) ** grading
-        a, b = BDF[min(n, order)][row], PREDICTOR[min(n // 3 + 1, order)][row]
+        a, b = BDF[min(max(n - lag, 1), order)][row], PREDICTOR[min(n // 3 + 1, order)][row]
         level = equations.level(n, tau, tau - float(a.dot(past_tau)), a.dot(past), values)
         h = h if equations.keeps_h else level.operator.h(values)
         iterate = Iterate(values, h, limit(b.dot(past_h) / n, point, level.low, level.high))

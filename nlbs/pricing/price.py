@@ -77,7 +77,7 @@ def greeks(
     largest size over all spots, so gamma itself is less accurate far below the strike. For an
     American option or a pay-off that is not convex the aim is ``10000 * tol``. If it is not
     reached, an :class:`AccuracyWarning` gives the accuracy that is. At maturity 0 the Greeks are
-    the pay-off's.
+    their limits, as in :func:`black_scholes_greeks`.
 
     Examples
     --------
@@ -133,6 +133,8 @@ def evaluate(
     if greeks and isinstance(option, Option):  # the true delta obeys these bounds
         most = np.maximum(np.exp(-q * columns["maturity"]), option.american)
         result[1] = option.sign * np.clip(option.sign * result[1], 0, most)
+        kink = (columns["maturity"] == 0) & (s == e)
+        result[1:, kink] = [[option.sign / 2], [np.inf], [-np.inf]]
     if isinstance(option, Option) and option.american:
         result[0] = np.maximum(result[0], option.sign * (s - e))
         result[3:] = np.minimum(result[3:], 0)  # where the equation gives more, it is exercised

@@ -105,12 +105,12 @@ class Problem(ABC):
         bends, jumps = self.payoff.bends, self.payoff.jumps
         signs = (1.0,) if self.payoff.convex else (1.0, -1.0)
         mass, dipole = np.abs(bends).max(), np.abs(jumps / self.payoff.strikes).max()
-        calm = local.variance(0.0 * bends).max()
+        calm = np.asarray(local.variance(0.0 * bends)).max()
         width = math.sqrt(calm * tau)
         for _ in range(2):
             height = (0.4 * mass + 0.25 * dipole / width) / width + 0.0 * bends
             peaks = (np.minimum(np.maximum(sign * height, low / 3), high / 3) for sign in signs)
-            variance = max(calm, *(local.variance(h).max() for h in peaks))
+            variance = max(calm, *(np.asarray(local.variance(h)).max() for h in peaks))
             width = (variance * tau) ** (1 / 3) * width ** (1 / 3)
         if not 1e-11 < width < 40:
             raise ValueError(

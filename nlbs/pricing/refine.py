@@ -83,7 +83,7 @@ def _climb(
         return result
     raise ConvergenceError(
         f"The finest grid leaves an estimated error of {error / tol:.2g} times the tolerance. "
-        "Ask for a larger tol."
+        "Ask for a larger tol, or use solve() if the model jumps in time."
     )
 
 

@@ -1,3 +1,4 @@
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -87,6 +88,8 @@ def test_a_writer_with_a_large_leland_number_can_price_only_convex_payoffs():
     assert nlbs.solve(CALL, model, grid=grid).price(100) == pytest.approx(closed, abs=0.01)
     with pytest.raises(nlbs.ParabolicityError, match="H > 0"):
         nlbs.price(-CALL, model, 100)
+    with pytest.raises(nlbs.ParabolicityError, match="one side"):
+        nlbs.price(-CALL, nlbs.Regularised(model), 100)
 
 
 @pytest.mark.parametrize(
@@ -181,6 +184,37 @@ def test_the_safeguard_breaks_newtons_cycles_where_beta_is_not_convex(method):
     # On this grid rho H stays below the cap at the root, so the root is Frey–Patie's.
     solution = nlbs.solve(option, model, 0.03, grid=grid, method=method)
     assert solution.price(100) == pytest.approx(5.81399566, abs=1e-7)
+
+
+def own(variance):
+    return type("Own", (nlbs.Model,), {"sigma": 0.3, "variance": staticmethod(variance)})()
+
+
+def test_a_readers_first_attempts():
+    wanted = nlbs.black_scholes_price(CALL, 0.3, SPOTS)
+    assert nlbs.price(CALL, own(lambda h: 0.09), SPOTS) == pytest.approx(wanted, abs=1e-4)
+    for scalar in (lambda h: 0.09 if h > 0 else 0.04, lambda h: 0.09 + math.tanh(h) / 20):
+        with pytest.raises(TypeError, match=r"Own\.variance must work on a NumPy array"):
+            nlbs.price(CALL, own(scalar), 100)
+    with pytest.raises(ValueError, match="positive and finite"):
+        nlbs.price(CALL, own(lambda h: h * np.nan), 100)
+
+
+@pytest.mark.parametrize(
+    ("option", "model"),
+    [
+        (nlbs.DigitalCall(100, 0.25), nlbs.BarlesSoner(0.2, 0.02)),
+        (CALL, own(lambda h: 0.09 * (1 + (h / 10) ** 4))),
+    ],
+)
+def test_a_payoff_that_changes_at_once_against_implicit_euler(option, model):
+    def euler(size):
+        spots = np.r_[0, 100 * np.exp(0.005 * np.sinh(np.linspace(-6.5, 6.5, size + 1)))]
+        grid = nlbs.Grid(spots, np.linspace(0, 1, size + 1) ** 3)
+        return nlbs.solve(option, model, 0.03, grid=grid).price(100)
+
+    wanted = 2 * euler(800) - euler(400)
+    assert nlbs.price(option, model, 100, 0.03) == pytest.approx(wanted, rel=2e-4)
 
 
 def test_a_time_dependent_model_against_its_closed_form():

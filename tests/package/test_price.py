@@ -187,6 +187,8 @@ def test_limits():
         [100 * np.exp(-0.05)] * 2 + [0]
     )
     assert nlbs.greeks(nlbs.Put(100, [0, 1]), model, 0).delta.tolist() == [-1, -1]
+    expired = nlbs.Put(100, 0)
+    assert nlbs.greeks(expired, model, 100) == nlbs.black_scholes_greeks(expired, 0.4, 100)
     assert nlbs.price(nlbs.Call(100, 1), model, []).shape == (0,)
 
 
