@@ -46,6 +46,14 @@ _FORMS = [
     )
 ]
 _YEARLESS = [re.compile(rf"{_MONTH}{_GAP}*{_DAY}"), re.compile(rf"{_DAY}{_GAP}*{_MONTH}\.?")]
+_ANY_MONTH = _MONTH.replace("?P<month>", "?:")
+_HINT = re.compile(
+    rf"{_ANY_MONTH}\W*\d|\d\W*{_ANY_MONTH}"
+    rf"|^\W*(?:(?:call|put)s?\W+|bid\W+)?{_ANY_MONTH}(?:\W+(?:call|put|bid)s?)?\W*$"
+    r"|(?<![\d.])(?:\d\d?/\d\d(?:\d\d)?|\d\d?[-.]20\d\d|20\d\d[-/]\d\d?|\d\d?\.\d\d?\.)(?!\d)"
+    r"|\b\d+[- ]?(?:[dwmy]|days?|dte|weeks?|months?|years?)\b|\bq[1-4]\b"
+)
+_SHORT_YEAR_FIRST = re.compile(r"\d\d([-/.])(?:\d\d|[a-z]{3})\1\d\d(?!\d)", re.IGNORECASE)
 
 
 class AmbiguousDateError(ValueError):
@@ -62,6 +70,19 @@ def find_date(text: str) -> re.Match[str] | None:
     plain = text.lower() if text.isascii() else _plain(text)
     matches = [match for form in _FORMS if (match := form.search(plain))]
     return min(matches, key=lambda match: match.start(), default=None)
+
+
+def hints_at_date(text: str) -> bool:
+    """Say whether a text holds a date, a part of one such as "January 2026", or "3 months"."""
+    return bool(find_date(text) or _HINT.search(_plain(text)))
+
+
+def with_year_first(cell: Cell) -> date | None:
+    """Return what a date such as 26/01/30 would be if its year came first."""
+    try:
+        return parse_date(f"20{cell}", None) if _SHORT_YEAR_FIRST.match(str(cell)) else None
+    except ValueError:
+        return None
 
 
 def month_and_day(cell: Cell) -> tuple[int, int] | None:
@@ -87,6 +108,11 @@ def parse_date(cell: Cell, dayfirst: bool | None) -> date:
     """Return the date in a cell, or raise a ValueError that ends a sentence about it."""
     if isinstance(cell, float) or re.fullmatch(r"\d+([.,]\d+)?", cell):
         return _from_number(float(str(cell).replace(",", ".")))
+    if re.fullmatch(r"\d\d? ?/ ?\d\d?", cell):
+        raise ValueError(
+            "could be a fraction of a year or a part of a date. For a fraction, pass "
+            "columns={'its heading': 'years'}. Write a date like 2025-12-19."
+        )
     match = find_date(cell)
     if match is None or find_date(cell[match.end() :]):
         raise ValueError("is not one whole date. Write it like 2025-12-19.")

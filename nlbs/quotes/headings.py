@@ -30,11 +30,12 @@ _PATTERNS = {
         "kind|type?|right|art|tipo|side|flag|class|option|instrumenttype",
     ],
     "expiry": [
-        f"(option|contract)?{_EXPIRY}(dates?|dt|day)|exdate|expirdate|lasttradedateorcontractmonth"
+        f"(option|contract)?{_EXPIRY}(dates?|dt|day)|expirdate|lasttradedateorcontractmonth"
         "|verfall(s?(tag|datum|termin))?|fae?lligkeit|(dated)?echeance|vencimiento|scadenza",
         "exp|expiry|expiration|expires|expirygroup",
         f"{_EXPIRY}(time|timestamp|datetime|unix)",
     ],
+    "ex_date": ["exdate"],  # the expiry at OptionMetrics, but elsewhere the day of a dividend
     "years": [
         f"(t|tau|ttm|tte|time|term|(timeto)?{_EXPIRY}|(rest)?laufzeit)(in)?(years?|yrs?|y|jahren?)"
         f"|(years?|yrs)(to{_EXPIRY}|left)?|yte|yearfrac(tion)?"
@@ -44,6 +45,7 @@ _PATTERNS = {
         f"|(calendar)?days((to|until){_EXPIRY}|left|remaining)?|dte|dtm|tage"
     ],
     "months": [f"(t|tau|ttm|time|term|(timeto)?{_EXPIRY})(in)?months|months(to{_EXPIRY})?"],
+    "weeks": [f"(t|tau|ttm|time|term|(timeto)?{_EXPIRY})(in)?weeks|weeksto{_EXPIRY}|weeks"],
     "maturity": [f"maturity|timeto{_EXPIRY}|ttm|tte|tau|tenor|term|(rest)?laufzeit", "t"],
     "spot": [
         "spot(price|px|kurs)?|index(price|level|value)|kassakurs",
@@ -60,13 +62,14 @@ _PATTERNS = {
     ],
     "ticker": [f"ticker|root|{_STOCK}(symbol|ticker)|actsymbol", "symbol"],
 }
+MEANINGS = [name for name in _PATTERNS if name != "ex_date"]
 _COMPILED = [
     (name, rank, re.compile(pattern))
     for name, patterns in _PATTERNS.items()
     for rank, pattern in enumerate(patterns)
 ]
 _SIDES = ("calls", "call", "puts", "put", "ce", "pe", "c", "p")
-_OTHER_UNITS = {"btc", "eth", "cents", "cent", "ct", "pence", "gbx", "percent", "pct", "bp", "bps"}
+OTHER_UNITS = {"btc", "eth", "cents", "cent", "ct", "pence", "gbx", "percent", "pct", "bp", "bps"}
 _IDLE = {*CURRENCIES, "in", "of", "the", "per", "points", "pts", "utc", "et", "est", "edt", "cet"}
 _KINDS = {
     **dict.fromkeys(["call", "calls", "c", "ce", "calloption", "kaufoption"], "call"),
@@ -93,9 +96,11 @@ def meaning_of(heading: str) -> Meaning | None:
     """Return the meaning of a heading such as "Call Bid ($)", "[P_ASK]" or "Verfallstag"."""
     plain = unicodedata.normalize("NFKD", heading.lower().replace("%", " percent "))
     plain = re.sub(r"[\u0300-\u036f]|(?<=..)(\.\d|_[xy])$", "", plain)  # accents; pandas' suffixes
-    words = re.findall(r"[^\W_]+", plain.replace("per contract", "percent"))
-    other = _OTHER_UNITS.intersection(words)
+    words = re.findall(r"[^\W_]+", plain.replace("per contract", "percent").replace("¢", " cents "))
+    other = OTHER_UNITS.intersection(words)
     unit = "other" if other else currency(heading)
+    if words == ["ex", "date"]:  # in two words, it is the dividend's
+        return None
     key = "".join(word for word in words if word not in other and word not in _IDLE)
     readings = [("", key), ("", "".join(words))]
     for side in _SIDES if len(key) > 3 else ():
@@ -121,7 +126,7 @@ class Vocabulary:
             meaning = meaning_of(str(words))
             if words is not None and meaning is None:
                 raise ValueError(
-                    f"columns gives {words!r} for {heading!r}. Use one of {', '.join(_PATTERNS)}, "
+                    f"columns gives {words!r} for {heading!r}. Use one of {', '.join(MEANINGS)}, "
                     "with 'call' or 'put' in front if need be, or None to ignore the column."
                 )
             self._own[" ".join(str(heading).lower().split())] = (
@@ -141,6 +146,10 @@ class Vocabulary:
                 if meaning:
                     found[position] = meaning
         return found
+
+    def explains(self, heading: Cell) -> bool:
+        """Say whether ``columns`` names a heading."""
+        return str(heading).lower() in self._own
 
     def check_used(self, header: Sequence[Cell]) -> None:
         """Refuse an entry of ``columns`` that names no heading, since it would do nothing."""

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from nlbs.quotes.blocks import EXPIRIES_ABREAST
 from nlbs.quotes.cells import Cell, Row, is_missing
 from nlbs.quotes.headings import Meaning, kind_of
 from nlbs.quotes.numbers import is_number
@@ -79,7 +80,14 @@ def find_legs(
         sides = list(dict.fromkeys(filter(None, order)))
         if len(sides) == 2:
             break
-    return [leg(side, sides.index(side)) for side in sorted(sides)]
+    legs = [leg(side, sides.index(side)) for side in sorted(sides)]
+    for name in (
+        ("expiry", "maturity", "years", "months", "weeks", "days") if "left" in sides else ()
+    ):
+        pairs = ([row.at(half.columns.get(name)) for half in legs] for row in sample)
+        if "kind" not in names and all(one != other for one, other in pairs) and sample:
+            raise ValueError(f"{header.place}: {EXPIRIES_ABREAST}")
+    return legs
 
 
 def _confirmed(meanings: dict[int, Meaning], sample: list[Row], width: int) -> dict[int, Meaning]:

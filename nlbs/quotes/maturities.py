@@ -1,24 +1,19 @@
 """The expiry, the quote date and the maturity of each contract."""
 
-import re
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
 
 from nlbs._checks import Array
-from nlbs.quotes.cells import Cell, Column, is_missing
-from nlbs.quotes.dates import AmbiguousDateError, month_and_day, orders, parse_date
-from nlbs.quotes.numbers import Numbers, readings
+from nlbs.errors import AccuracyWarning, warn
+from nlbs.quotes.cells import Cell, Column
+from nlbs.quotes.dates import AmbiguousDateError, month_and_day, orders, parse_date, with_year_first
+from nlbs.quotes.durations import DAYS_A_YEAR, Dates, contradiction, is_length, stated_years
+from nlbs.quotes.numbers import Numbers
 from nlbs.quotes.tables import Table
-
-DAYS_A_YEAR = 365
-Dates = NDArray[np.datetime64]
-
-_PER_YEAR = {"y": 1, "m": 12, "w": DAYS_A_YEAR / 7, "d": DAYS_A_YEAR}
-_WITH_UNIT = re.compile(r"(-?[\d.,]+) ?(y|yrs?|years?|m|mo|months?|w|wks?|weeks?|d|days?)", re.I)
 
 
 @dataclass(frozen=True)
@@ -35,32 +30,60 @@ class Calendar:
     ) -> tuple[Dates, Dates, Array]:
         """Return expiries, quote dates and maturities, with NaT or NaN where unknown."""
         written, stated = _split_expiries(self.table)
+        last_resort = self.table.column("ex_date")
+        if any(last_resort.values()) and not any(
+            any(column.values()) for column in (written, self.symbols, self.table.noted("expiry"))
+        ):
+            written = replace(last_resort, name="expiry")
+        order = None
         try:
             expiry, quoted = self._dates(written, dayfirst)
         except AmbiguousDateError as error:
             found = orders(file())
             if len(found) != 1:
-                years = _stated_years(self.table, stated, numbers, needed=False)
-                noted = numbers.read(self.table.noted("days")) / DAYS_A_YEAR
-                years = np.where(np.isnan(years), noted, years)
-                found = {order for order in (True, False) if self._fits(written, order, years)}
+                found = {way for way in (True, False) if self._fits(written, way, stated, numbers)}
             if len(found) != 1:
                 raise ValueError(str(error)) from None
-            expiry, quoted = self._dates(written, None, found.pop())
+            order = found.pop()
+            expiry, quoted = self._dates(written, None, order)
+        counted_from = self._own_quote_dates(written, dayfirst, order, quoted)
+        if clash := contradiction(self.table, stated, numbers, expiry, counted_from):
+            row, said = clash
+            start, end = counted_from[row].item(), expiry[row].item()
+            raise ValueError(
+                f"{written.places[row]} is read as quoted on {start:%d %B %Y} and expiring on "
+                f"{end:%d %B %Y}, {(end - start).days} days later, but {said}. Check quote_date "
+                "and dayfirst. A year that comes first needs four digits. If the dates are "
+                "right, ignore that column with columns={'its heading': None}."
+            )
         years = (expiry - quoted) / np.timedelta64(DAYS_A_YEAR, "D")
-        if np.isnan(years).any():
-            needed = np.isnan(years)
-            years = np.where(needed, _stated_years(self.table, stated, numbers, needed), years)
+        if dayfirst is None:
+            _warn_of_year_first(written, expiry, quoted)
+        if (needed := np.isnan(years)).any():
+            years = np.where(needed, stated_years(self.table, stated, numbers, needed), years)
         return expiry, quoted, years
 
-    def _fits(self, written: Column, order: bool, years: Array) -> bool:
+    def _own_quote_dates(
+        self, written: Column, dayfirst: bool | None, order: bool | None, quoted: Dates
+    ) -> Dates:
+        """Return the days from which the file counts, even if ``quote_date`` replaces them."""
+        if self.quote_date:
+            with suppress(ValueError):
+                own = replace(self, quote_date=None)._dates(written, dayfirst, order)[1]
+                return np.where(np.isnat(own), quoted, own)
+        return quoted
+
+    def _fits(self, written: Column, order: bool, stated: Column, numbers: Numbers) -> bool:
         """Say whether this order of day and month agrees with the symbols and the days left."""
         try:
             expiry, quoted = self._dates(written, None, order)
         except ValueError:
             return False
+        quoted = self._own_quote_dates(written, None, order, quoted)
         days = (expiry - quoted) / np.timedelta64(1, "D")
-        return not (np.abs(days - years * DAYS_A_YEAR) > 3).any()
+        if (np.abs(days - numbers.read(self.table.noted("days"))) > 3).any():
+            return False
+        return contradiction(self.table, stated, numbers, expiry, quoted) is None
 
     def _dates(
         self, written: Column, dayfirst: bool | None, fallback: bool | None = None
@@ -72,8 +95,10 @@ class Calendar:
 
         def with_notes(found: Dates, name: str, given: date | None) -> Dates:
             """Fill gaps from the notes. An argument takes the place of a single note."""
-            notes = self.table.noted(name)
-            if not np.isnat(found).any() or (given and len(list(notes.values())) < 2):
+            if not np.isnat(found).any():
+                return found
+            notes = self.table.noted(name, given is not None)
+            if given and len(list(notes.values())) < 2:
                 return found
             return np.where(np.isnat(found), read(notes), found)
 
@@ -112,6 +137,21 @@ class Calendar:
         return expiry, quoted
 
 
+def _warn_of_year_first(written: Column, expiry: Dates, quoted: Dates) -> None:
+    """Doubt expiries that are years away, if they would all be near with the year first."""
+    other = np.array(written.read(with_year_first), "datetime64[D]")
+    year = np.timedelta64(DAYS_A_YEAR, "D")
+    far = expiry - quoted > 3 * year
+    if far.any() and ((quoted <= other) & (other - quoted < 3 * year)).all():
+        row = int(far.argmax())
+        warn(
+            f"{written.places[row]}: {written.cells[row]!r} is read as {expiry[row]}, but could be "
+            f"{other[row]}. A year that comes first needs four digits. If it is last, pass "
+            "dayfirst.",
+            AccuracyWarning,
+        )
+
+
 def _check_yearless(written: Column, yearless: dict[Cell, tuple[int, int]], expiry: Dates) -> None:
     for cell, place, day in zip(written.cells, written.places, expiry.tolist(), strict=True):
         if cell in yearless and (day is None or (day.month, day.day) != yearless[cell]):
@@ -122,49 +162,13 @@ def _check_yearless(written: Column, yearless: dict[Cell, tuple[int, int]], expi
 def _split_expiries(table: Table) -> tuple[Column, Column]:
     """Return the dates, and the lengths of time: "Maturity" or "Expiry" may hold either."""
     columns = [table.column("expiry"), table.column("maturity")]
-    is_length = {cell: _is_length(cell) for column in columns for cell in column.values()}
+    is_vague = "maturity" in {str(cell).lower() for cell in table.headings}  # unlike "T"
+    may_be_date = any(columns[0].values()) or (is_vague and not table.time_units)
+    lengths = {cell: is_length(cell, may_be_date) for column in columns for cell in column.values()}
 
     def pick(name: str, wanted: bool) -> Column:
         pairs = zip(columns[0].cells, columns[1].cells, strict=True)
-        cells = [next((c for c in pair if is_length.get(c) is wanted), "") for pair in pairs]
+        cells = [next((c for c in pair if lengths.get(c) is wanted), "") for pair in pairs]
         return Column(name, cells, table.places)
 
     return pick("expiry", False), pick("maturity", True)
-
-
-def _is_length(cell: Cell) -> bool:
-    values = readings(cell).values()
-    return min(values) < 20_000 if values else bool(_WITH_UNIT.fullmatch(str(cell)))
-
-
-def _stated_years(table: Table, bare: Column, numbers: Numbers, needed: ArrayLike) -> Array:
-    """Return the times to expiry that the file states. Only those ``needed`` must be clear."""
-    years = np.full(len(bare.cells), np.nan)
-    for column in (table.column("years"), table.column("days"), table.column("months"), bare):
-        if all(map(is_missing, set(column.cells))):
-            continue
-        parts = [_WITH_UNIT.fullmatch(str(cell)) for cell in column.cells]
-        cells = [part[1] if part else cell for part, cell in zip(parts, column.cells, strict=True)]
-        values = numbers.read(replace(column, cells=cells))
-        usual = "y" if column is bare else column.name[0]
-        per_year = [_PER_YEAR[part[2][0].lower() if part else usual] for part in parts]
-        if column is bare:
-            unitless = np.array([part is None for part in parts])
-            _check_years(
-                column, np.where(unitless & np.asarray(needed) & np.isnan(years), values, np.nan)
-            )
-        years = np.where(np.isnan(years), values / per_year, years)
-    return years
-
-
-def _check_years(column: Column, values: Array) -> None:
-    """A maturity with no unit is in years, unless it looks more like a number of days."""
-    known = values[~np.isnan(values)]
-    if not len(known) or known.max() <= 5:
-        return
-    if known.max() > 15 or known.min() > 1 or (known == known.round()).all():
-        row = int(np.nanargmax(values))
-        raise ValueError(
-            f"{column.places[row]}: the maturity {values[row]:g} could be in days or in years. "
-            "Pass columns={'its heading': 'days'}, or 'months' or 'years'."
-        )

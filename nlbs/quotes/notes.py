@@ -4,11 +4,15 @@ import re
 from collections.abc import Sequence
 
 from nlbs.quotes.cells import Cell, Row
-from nlbs.quotes.dates import find_date
-from nlbs.quotes.numbers import is_number
+from nlbs.quotes.dates import find_date, hints_at_date
+from nlbs.quotes.numbers import CURRENCIES, is_number
 
 Facts = dict[str, Cell]
-"""Any of spot, quote_date, expiry and kind; "days" to expiry; and "day", a date with no label."""
+"""Any of spot, quote_date, expiry and kind; "days" to expiry; and "day", a date with no label.
+
+"aside" is a price or a date of something else, such as a 52-week high. "unread expiry", "unread
+spot" and "unread quote_date" are lines that seem to give such a term, but not in a form we know.
+"""
 
 _NUMBER = r"(?:[$€£₹]|[A-Z]{3})? ?(?P<number>\d+(?:[.,']\d+| \d{3}(?!\d))*)(?![\d/:%-]|[.,]\d)"
 _STOCK = "(?:underlying|stock|share|index)"
@@ -31,6 +35,44 @@ _QUOTED = re.compile(
     r"(?:\b(?:as[ _]?of|as on|as at|quoted?|quotes? for \S+ on|valuation|stand|stichtag)"
     rf"|(?:^|, )(?:date|datum|today|trade date)){_GLUE}"
 )
+_SOMETHING_ELSE = re.compile(
+    r"\b(?:high(?:est)?|low(?:est)?|max(?:imum)?|min(?:imum)?|avg|average|mean|target|prev(?:ious)?"
+    r"|prior|yesterday|open(?:ing)?|change|forward|futures?|dividend|earnings|ipo)\b",
+    re.IGNORECASE,
+)
+_GOES_ON = re.compile(
+    r" ?(?:w|wks?|weeks?|days?|months?|years?)\b| (?:to|-|–) \W?\d", re.IGNORECASE
+)
+_PLAIN_WORDS = re.compile(
+    r"a|an|and|as|at|of|on|for|in|the|with|s|current|last|latest|closing|close|today|underlying"
+    r"|stock|share|index|reference|synthetic|options?|chain|quotes?|quoted|calls?|puts?|date|exp\w*"
+    rf"|ticker|symbol|[ap]m|aktueller|{'|'.join(sorted(CURRENCIES))}",
+    re.IGNORECASE,
+)
+_LABELS = {
+    "expiry": re.compile(r"\b(?:exp|expir\w+|maturity|verfall\w*|f[aä]llig\w*)(?: date)? ?[:=,]"),
+    "quote_date": re.compile(
+        r"(?:^|, )(?:as of|(?:quote )?date|datum|stand|stichtag)(?: ?[:=,]| \w)"
+    ),
+    "spot": re.compile(rf"(?:^|, )(?:spot(?: price)?|{_STOCK} price) ?[:=,]"),
+}
+_TIME = (
+    r"(?P<unit>(?:(?:trading|business|working) )?(?:day|week|month|year)s|tagen?|monaten?|jahren?)"
+)
+_TIME_UNITS = [
+    re.compile(
+        r"\b(?:maturit\w+|expir\w+|tenors?|terms?|times?|ttm|tau|t|\w*laufzeit\w*)"
+        rf"(?:\W+(?:is|are|given|measured|expressed|stated|quoted|in|units?|calendar))*\W+{_TIME}\b"
+    ),
+    re.compile(rf"(?<!\d )\b{_TIME} to (?:maturity|expir\w+)\b(?!\W*\d)"),
+]
+_PREMIUM_UNIT = re.compile(
+    r"\b(?:(?<!share )(?<!stock )(?<!strike )prices?|premi\w+"
+    r"|quotes?|quoted|bids?|asks?|values|figures|units?|preise)\b"
+    r"[^,;.\d]{0,25}?(?:\bin |[:(,] ?)(?:\w+ )?"
+    r"(?:cents?|pence|gbx|btc|eth|bps|basis points|percent|%)(?!\w)"
+    r"|^\W*in (?:cents|pence)\b"
+)
 
 
 def read_notes(rows: Sequence[Row]) -> Facts:
@@ -42,15 +84,22 @@ def read_notes(rows: Sequence[Row]) -> Facts:
     facts: Facts = {}
     weak: Facts = {}
     for text in _sentences(rows):
+        line, dated = text, False
         for rank, pattern in enumerate(_SPOTS):
-            if match := pattern.search(text):
-                _record(weak if rank else facts, "spot", match["number"])
+            matches = list(pattern.finditer(text))
+            if spots := [match for match in matches if _is_the_spot(match, labelled=not rank)]:
+                _record(weak if rank else facts, "spot", spots[0]["number"])
                 break
+            if matches:
+                facts["aside"] = line
         if sides := set(re.findall(r"(?<![a-z])(call|put)s?(?![a-z])", text.lower())):
             facts["kind"] = sides.pop() if len(sides) == 1 else ""
         while day := find_date(text):
             before, text = text[: day.start()].lower(), text[day.end() :]
-            if days_left := re.match(r" \((\d+)(?: ?d\w*)?\)", text):
+            dated = True
+            if _SOMETHING_ELSE.search(before.rstrip(", ").rpartition(", ")[2]):
+                facts["aside"] = line
+            elif days_left := re.match(r" \((\d+)(?: ?d\w*)?\)", text):
                 facts |= {"expiry": day[0], "days": days_left[1]}
             elif _EXPIRY.search(before):
                 facts["expiry"] = day[0]
@@ -60,7 +109,49 @@ def read_notes(rows: Sequence[Row]) -> Facts:
                 _record(weak, "quote_date", day[0])
             elif re.fullmatch(rf"(?:calls?|puts?)?{_GLUE}", before):
                 facts["day"] = day[0]
+                facts["unread expiry"] = line
+            else:
+                facts["unread expiry"] = line
+        for name, label in _LABELS.items():
+            if label.search(line.lower()):
+                facts[f"unread {name}"] = line
+        if not dated and hints_at_date(line) and facts.get("aside") != line:
+            facts["unread expiry"] = line
+            if _LABELS["expiry"].match(line.lower()) and not re.search(r"days?\b", line.lower()):
+                facts.pop("expiry", None)  # it headed a section with no rows
     return weak | facts
+
+
+def time_units(rows: Sequence[Row]) -> set[str]:
+    """Return the units that notes such as "Maturity in months" give to lengths of time."""
+    texts = [text.lower() for text in _sentences(rows)]
+    return {m["unit"] for text in texts for form in _TIME_UNITS for m in form.finditer(text)}
+
+
+def marks_premiums(rows: Sequence[Row]) -> bool:
+    """Say whether a note such as "Prices in cents" gives the premiums a unit of their own."""
+    clauses = [part for text in _sentences(rows) for part in re.split(r"[;.] ", text.lower())]
+    others = re.compile(r"\b(?:volatilit\w+|iv|changes?|yields?|rates?)\b")
+    return any(
+        (match := _PREMIUM_UNIT.search(part)) and not others.search(part[: match.end()])
+        for part in clauses
+    )
+
+
+def _is_the_spot(match: re.Match[str], labelled: bool) -> bool:
+    """Tell "XYZ share price" from "target share price": any word we do not know may matter."""
+    before, after = match.string[: match.start()], match.string[match.end() :]
+    remark = re.match(r"[^,(]{0,5}\(([^)]*)\)", after)
+    if _GOES_ON.match(after) or _SOMETHING_ELSE.search(match[0] + (remark[0] if remark else "")):
+        return False
+    if not labelled:
+        return True
+    while day := find_date(before):
+        before = before[: day.start()] + before[day.end() :]
+    clause = re.split(r"[,;|]|\. | [-–] ", before)[-1] + " ".join(re.findall(r"\(.*\)", match[0]))
+    unknown = [w for w in re.findall(r"[^\W\d_]+", clause) if not _PLAIN_WORDS.fullmatch(w)]
+    is_ticker = len(unknown) == 1 and unknown[0].isupper() and len(unknown[0]) <= 5
+    return not unknown or (is_ticker and not _SOMETHING_ELSE.search(clause))
 
 
 def _record(facts: Facts, name: str, value: Cell) -> None:

@@ -33,7 +33,8 @@ def name_sides(quotes: pd.DataFrame) -> pd.Series:
     if not abs(vote) > 0.5:
         raise ValueError(
             "The table has two bids and two asks, and neither the headings nor the prices show "
-            "which are the calls'. Head them 'call bid', 'call ask', 'put bid' and 'put ask'."
+            "which are the calls'. Head them 'call bid', 'call ask', 'put bid' and 'put ask'. "
+            "If they are two expiries, put them one under another."
         )
     left, right = ("call", "put") if vote > 0 else ("put", "call")
     return quotes.kind.replace({"left": left, "right": right})

@@ -15,9 +15,10 @@ from nlbs.quotes.dates import parse_date
 from nlbs.quotes.headings import Vocabulary, kind_of
 from nlbs.quotes.maturities import Calendar
 from nlbs.quotes.numbers import Numbers
+from nlbs.quotes.search import find_table
 from nlbs.quotes.sources import load
 from nlbs.quotes.symbols import parse_symbol
-from nlbs.quotes.tables import Table, find_table
+from nlbs.quotes.tables import Table
 from nlbs.quotes.terms import read_kinds, read_spots, read_strikes
 
 
@@ -59,8 +60,8 @@ def read_quotes(
         Likewise.
     columns : mapping, optional
         What a heading means, as in ``{"Kauf": "call bid", "T": "days", "Date": None}``. The
-        meanings are bid, ask, strike, kind, expiry, quote_date, spot, years, months and days.
-        None ignores a column.
+        meanings are bid, ask, strike, kind, expiry, years, days, months, weeks, maturity, spot,
+        quote_date, ticker. "call" or "put" may stand in front, and None ignores a column.
     dayfirst : bool, optional
         Whether 03/04/2025 is 3 April. Needed only if no other date, symbol or count of days in the
         file settles it. A date with dots, 03.04.2025, always has the day first.
@@ -86,8 +87,10 @@ def read_quotes(
 
         The maturity is in years: the calendar days from the quote date to the expiry, over 365
         (Actual/365 Fixed). The time of day is ignored, so it is 0 on the day of expiry. A column
-        of years or days is used only where a date is unknown. A maturity with no unit is in
-        years, and is refused if it looks like a number of days.
+        of years or days is used where a date is unknown. Elsewhere it must agree with the dates,
+        in calendar or business days, to within a weekend and its own rounding. A maturity with no
+        unit in its cell, its heading or a title is in years, and is refused if it looks like a
+        number of days.
 
     Raises
     ------
@@ -194,7 +197,7 @@ def _rows_name_their_terms(table: Table) -> bool:
 
     has_kind = any(table.sides()) or has("kind")
     has_dates = has("expiry", "maturity") and has("quote_date")
-    return has_kind and (has_dates or has("maturity", "years", "months", "days"))
+    return has_kind and (has_dates or has("maturity", "years", "months", "weeks", "days"))
 
 
 def _number(name: str, value: Any) -> float | None:

@@ -7,8 +7,8 @@ import numpy as np
 
 from nlbs._checks import Array
 from nlbs.quotes.cells import Cell
+from nlbs.quotes.durations import Dates
 from nlbs.quotes.headings import kind_of
-from nlbs.quotes.maturities import Dates
 from nlbs.quotes.numbers import Numbers
 from nlbs.quotes.symbols import Symbol
 from nlbs.quotes.tables import Table
@@ -33,10 +33,15 @@ def read_kinds(table: Table, symbols: list[Symbol | None], given: str | None) ->
             )
         kind = said.pop() if said else side or str(noted[row]) or given
         if given and kind != given:
-            held = f"a {kind}" if kind in ("call", "put") else "a call and a put"
+            if kind not in ("call", "put"):
+                raise ValueError(
+                    f"{table.places[row]} has two bids and two asks, as for a call and a put, but "
+                    f"kind is {given!r}. If they are that, leave kind out. If they are two "
+                    "expiries, put them one under another, with a column for the expiry."
+                )
             raise ValueError(
-                f"{table.places[row]} holds {held}, but kind is {given!r}. That argument is for a "
-                "file that does not say: leave it out, and select rows later."
+                f"{table.places[row]} holds a {kind}, but kind is {given!r}. That argument is "
+                "for a file that does not say: leave it out, and select rows later."
             )
         kinds.append(kind)
     return kinds
