@@ -10,7 +10,7 @@ book: $(READY)
 
 # The browser tests read the built book, so it is built first.
 test: lint book
-	$(BIN)/pytest -n 2 --dist loadscope
+	$(BIN)/pytest -n 2 --dist worksteal
 	NLBS_OUTPUT=static OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadscope \
 		--nbval --nbval-current-env chapters $(wildcard assignments/source)
 

@@ -22,10 +22,11 @@ from nlbs.calibration.progress import Advance
 from nlbs.contracts import Call
 from nlbs.errors import ConvergenceError
 from nlbs.formulas.implied import invert
-from nlbs.pricing.european import European, TimeValue
+from nlbs.pricing.european import European
 from nlbs.pricing.groups import bands
 from nlbs.pricing.refine import richardson
 from nlbs.pricing.sample import sample
+from nlbs.pricing.time_value import TimeValue
 
 TOLERANCE = 1e-3  # relative, in the parameter
 PASSES = (([8, 12, 16], 6), ([12, 16, 24], 6), ([16, 24, 32], 10), ([32, 48, 64], 14))

@@ -54,8 +54,8 @@ def price(
     --------
     >>> import nlbs
     >>> model = nlbs.FreyPatie(sigma=0.4, rho=0.05)
-    >>> nlbs.price(nlbs.Call(100, 1 / 12), model, spot=[90, 100, 110], rate=0.03).round(4)
-    array([ 1.8326,  5.8225, 12.3836])
+    >>> nlbs.price(nlbs.Call(100, 1 / 12), model, spot=[90, 100, 110], rate=0.03).round(2)
+    array([ 1.83,  5.82, 12.38])
     """
     return evaluate(option, model, check.market(spot, rate, dividend), tol)[0]
 

@@ -191,6 +191,10 @@ def test_refuses_a_variance_that_is_not_a_number():
         def variance(self, h):
             return self.sigma**2 + 0 * h
 
+    with pytest.raises(ValueError, match="variance must be positive and finite"):
+        solve_gamma(CALL, Broken(0.4))
+
+    Holed.parabolic_range = lambda self: (-np.inf, np.inf)  # a stated range is not probed
     with pytest.raises(nlbs.ConvergenceError, match="variance"):
         solve_gamma(CALL, Broken(0.4))
 
