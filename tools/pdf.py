@@ -33,6 +33,9 @@ def main() -> int:
         print(f"LaTeX failed: see {folder / NAME}.log. If it lacks a file:", file=sys.stderr)
         print(f"    sudo apt-get install {PACKAGES}", file=sys.stderr)
         return 1
+    if "There were undefined references" in (folder / f"{NAME}.log").read_text(errors="replace"):
+        print(f"Some links in the PDF lead nowhere: see {folder / NAME}.log.", file=sys.stderr)
+        return 1
     print(f"The book is {folder / NAME}.pdf")
     return 0
 

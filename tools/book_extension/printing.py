@@ -36,17 +36,25 @@ def mark_appendices(app: Sphinx, doctree: nodes.document, docname: str) -> None:
                 title.parent.insert(1, nodes.raw("", "\\appendix", format="latex"))
 
 
-def mark_front_and_proofs(app: Sphinx, doctree: nodes.document, docname: str) -> None:
-    """Give the opening page a heading, and set proofs as plain text, not as untitled boxes."""
+def head_preface(app: Sphinx, doctree: nodes.document, docname: str) -> None:
+    """Give the opening page a heading."""
+    if app.builder.format == "latex":
+        first = next(doctree.findall(nodes.paragraph))
+        heading = nodes.raw("", r"\bookpreface", format="latex")
+        first.parent.insert(first.parent.index(first), heading)
+
+
+def mend_proofs(app: Sphinx, doctree: nodes.document, docname: str) -> None:
+    """Set proofs as plain text, not as untitled boxes, and let every theorem find its label."""
     if app.builder.format != "latex":
         return
-    heading = "\\chapter*{Preface}\\markboth{Preface}{Preface}\n"
-    next(doctree.findall(nodes.paragraph)).insert(0, nodes.raw("", heading, format="latex"))
     for proof in list(doctree.findall(proof_node)):
-        begin, end = (
-            nodes.raw("", rf"\{e}{{bookproof}}", format="latex") for e in ("begin", "end")
-        )
-        proof.replace_self([begin, *proof.children, end])
+        ends = [nodes.raw("", rf"\{end}{{bookproof}}", format="latex") for end in ("begin", "end")]
+        proof.replace_self([ends[0], *proof[0].children, ends[1]])
+    # sphinx-proof knows a chapter by its title, which a curly apostrophe would disguise.
+    for section in doctree.findall(nodes.section):
+        if section.get("docname") in app.env.titles:
+            section["names"].append(app.env.titles[section["docname"]].astext().lower())
 
 
 def setup(app: Sphinx) -> None:
@@ -54,4 +62,5 @@ def setup(app: Sphinx) -> None:
     app.connect("config-inited", add_preamble, priority=900)
     app.connect("builder-inited", prepare, priority=900)
     app.connect("doctree-resolved", mark_appendices)
-    app.connect("doctree-resolved", mark_front_and_proofs)
+    app.connect("doctree-resolved", head_preface)
+    app.connect("doctree-resolved", mend_proofs)
