@@ -10,9 +10,9 @@ _STRIKE = r"(?P<strike>\d+(?:\.\d+)?)"
 _ROOT = r"(?<![A-Z\d])(?P<root>[A-Z][A-Z.]{0,7}\d??)"
 _YYMMDD = r"(?P<date>\d\d(?:0[1-9]|1[0-2])[0-3]\d)"
 
-# AAPL251219C00255000, .AAPL251219C255 and AAPL 251219C255000
+# XYZ270319C00045000, .XYZ270319C45 and XYZ 270319C45000
 _OCC = re.compile(rf"{_ROOT}(?P<gap>[ _]*){_YYMMDD}(?P<kind>[CP]){_STRIKE}(?![A-Z\d,])")
-# SPX1119C1300: the year, the day, and a letter for the month, A to L for calls and M to X for puts
+# XYZ2719C45: the year, the day, and a letter for the month, A to L for calls and M to X for puts
 _LETTERED = re.compile(rf"{_ROOT}(?P<year>\d\d)(?P<day>[0-3]\d)(?P<month>[A-X]){_STRIKE}(?![\w,])")
 # BTC-26DEC25-90000-C and BTC-USD-251226-90000-C
 _DASHED = re.compile(

@@ -29,6 +29,12 @@ def test_benchop():
     assert found == pytest.approx([10.726487, 4.820608, 1.828208], abs=2e-4)
 
 
+def test_benchops_put_is_low_in_its_fifth_decimal():
+    ours = nlbs.price(PUT, nlbs.BlackScholes(0.15), 90, 0.03, tol=5e-8)
+    assert ours == pytest.approx(quantlib(nlbs.Put, 90, 365, 0.15, 0.03, 0), abs=5e-6)
+    assert ours - 10.726487 > 5e-5
+
+
 @pytest.mark.parametrize(
     ("kind", "days", "sigma", "rate", "dividend"),
     [
