@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from nlbs import _checks as check
 from nlbs._checks import Real
-from nlbs.contracts.base import Contract
+from nlbs.contracts.base import Claim, Contract
 from nlbs.contracts.payoffs import Piecewise
 
 
@@ -95,6 +95,13 @@ class Position(Listed):
     def piecewise(self) -> Piecewise:
         """Return the pay-off as strikes and lines."""
         return Piecewise.total([(quantity, leg.piecewise()) for quantity, leg in self.legs])
+
+
+def check_listed(option: object) -> None:
+    """Refuse anything whose pay-off is not known as strikes and lines."""
+    if isinstance(option, Claim):
+        raise TypeError("option is a Claim, whose kinks are not known. Use solve() with a grid.")
+    check.instance("option", option, Listed, "nlbs.Call(strike=100, maturity=0.5)")
 
 
 def _legs(contract: Listed) -> tuple[tuple[float, Listed], ...]:

@@ -6,14 +6,15 @@ import numpy as np
 
 from nlbs import _checks as check
 from nlbs._checks import Array
-from nlbs.contracts import Claim, Listed
+from nlbs.contracts import Listed
 from nlbs.contracts.payoffs import Piecewise
+from nlbs.contracts.positions import check_listed
 from nlbs.differences.gamma_scheme import Cells, march
 from nlbs.differences.gamma_solution import GammaSolution, integrate
 from nlbs.differences.grid import check_size
 from nlbs.differences.safeguard import check_kinks
 from nlbs.errors import AccuracyWarning, ConvergenceError, warn
-from nlbs.models.base import Model, array_parameters
+from nlbs.models.base import Model, array_parameters, check_model
 
 LEAK = 1e-6  # the share of the mass that may reach the ends of the trial grid
 TRIAL = 64  # its intervals and steps
@@ -86,7 +87,7 @@ def solve_gamma(
     1.0
     """
     _check_option(option)
-    check.instance("model", model, Model, "nlbs.FreyPatie(sigma=0.4, rho=0.01)")
+    check_model(model)
     rate, dividend = check.yearly_rate("rate", rate), check.yearly_rate("dividend", dividend)
     check.single(**array_parameters(model), maturity=option.maturity, rate=rate, dividend=dividend)
     intervals, steps = check.whole("intervals", intervals, 16), check.whole("steps", steps, 16)
@@ -109,9 +110,7 @@ def solve_gamma(
 
 
 def _check_option(option: Listed) -> None:
-    if isinstance(option, Claim):
-        raise TypeError("option is a Claim, whose kinks are not known. Use solve() with a grid.")
-    check.instance("option", option, Listed, "nlbs.Call(strike=100, maturity=0.5)")
+    check_listed(option)
     if option.american:
         raise ValueError(
             "exercise must be 'european': early exercise is a condition on the price, which the "

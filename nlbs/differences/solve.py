@@ -20,7 +20,7 @@ from nlbs.differences.schemes import Assignment, CrankNicolson, ExplicitEuler, I
 from nlbs.differences.solution import Solution
 from nlbs.differences.stencil import Stencil
 from nlbs.errors import AccuracyWarning, ParabolicityError, ParabolicityWarning, warn
-from nlbs.models.base import Model, array_parameters
+from nlbs.models.base import Model, array_parameters, check_model
 
 
 def solve(
@@ -81,7 +81,7 @@ def solve(
     (4.832849, (101, 301))
     """
     check.instance("option", option, Contract, "nlbs.Call(strike=100, maturity=0.5)")
-    check.instance("model", model, Model, "nlbs.FreyPatie(sigma=0.4, rho=0.01)")
+    check_model(model)
     check.instance("grid", grid, Grid, "nlbs.Grid.uniform(s_max=300, intervals=300, steps=100)")
     check.instance("method", method, Method, "nlbs.NM1()")
     if not (callback is None or callable(callback)):

@@ -14,7 +14,7 @@ from nlbs._checks import Array, Real
 from nlbs.contracts import Option
 from nlbs.errors import AccuracyWarning, ConvergenceError, warn
 from nlbs.formulas.black_scholes import Lognormal, european
-from nlbs.models.base import Model, Perturbation, array_parameters
+from nlbs.models.base import Model, Perturbation, array_parameters, check_model
 
 _RULE_SIZES = (12, 16, 32, 64, 128)
 _AGREEMENT = 2e-11  # between two successive rules, relative
@@ -92,7 +92,7 @@ def _prepare(
     option: Option, model: Model, spot: ArrayLike, rate: ArrayLike, dividend: ArrayLike
 ) -> tuple[Lognormal, Perturbation]:
     terms = european(option)
-    check.instance("model", model, Model, "nlbs.FreyPatie(sigma=0.4, rho=0.01)")
+    check_model(model)
     market = check.market(spot, rate, dividend)
     check.common_shape(**array_parameters(model) | terms | market)
     constants = model.perturbation()

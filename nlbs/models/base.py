@@ -149,6 +149,11 @@ class LocalModel(Model):
         )
 
 
+def check_model(model: object) -> None:
+    """Refuse anything but a model."""
+    check.instance("model", model, Model, "nlbs.FreyPatie(sigma=0.4, rho=0.01)")
+
+
 def array_parameters(model: Model) -> dict[str, Array]:
     """Return those of a model's parameters that are arrays, by name."""
     return {name: value for name, value in vars(model).items() if isinstance(value, np.ndarray)}

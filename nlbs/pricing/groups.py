@@ -63,9 +63,11 @@ def groups(option: Listed, model: Model, columns: dict[str, Array]) -> Iterator[
         for band in bands(times):
             horizon = float(times[band[-1]])
             terms = (payoff.in_units_of(strike), local, strike, horizon, r, q)
-            problem: Problem = European(*terms)
+            problem: Problem
             if isinstance(option, Option) and option.american:
                 problem = American(*terms, type(option)(1.0, horizon, option.exercise))
+            else:
+                problem = European(*terms)
             yield Group(problem, rows[band], times[band], pace[band])
 
 

@@ -7,9 +7,10 @@ from numpy.typing import ArrayLike
 
 from nlbs import _checks as check
 from nlbs._checks import Array, Real
-from nlbs.contracts import Claim, Listed, Option
+from nlbs.contracts import Listed, Option
+from nlbs.contracts.positions import check_listed
 from nlbs.formulas.black_scholes import Greeks
-from nlbs.models.base import Model, array_parameters
+from nlbs.models.base import Model, array_parameters, check_model
 from nlbs.pricing.groups import Group, groups
 from nlbs.pricing.refine import refine
 
@@ -94,18 +95,17 @@ def evaluate(
     option: Listed, model: Model, market: dict[str, Real], tol: float, greeks: bool = False
 ) -> list[Real]:
     """Return the price and, if asked, delta, gamma and theta. ``market`` is already checked."""
-    if isinstance(option, Claim):
-        raise TypeError("option is a Claim, whose kinks are not known. Use solve() with a grid.")
-    check.instance("option", option, Listed, "nlbs.Call(strike=100, maturity=0.5)")
-    check.instance("model", model, Model, "nlbs.FreyPatie(sigma=0.4, rho=0.01)")
+    check_listed(option)
+    check_model(model)
     check.single(tol=check.finite("tol", tol))
     if not SMALLEST_TOL <= tol <= 1e-2:
         raise ValueError(f"tol must be from {SMALLEST_TOL:g} to 0.01 (of the strike), not {tol:g}.")
     if isinstance(option, Option):
         strike, payoff = option.strike, type(option)(1.0, 0.0).piecewise()
     else:
-        strike = float(option.piecewise().strikes[-1])
-        payoff = option.piecewise().in_units_of(strike)
+        payoff = option.piecewise()
+        strike = float(payoff.strikes[-1])
+        payoff = payoff.in_units_of(strike)
         if payoff.jumps.any() and not payoff.bends.any():
             tol *= min(1.0, 100 * np.abs(payoff.jumps).max())
 

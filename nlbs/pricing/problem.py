@@ -20,7 +20,6 @@ SMALLEST_X = -26.0  # a time value never exceeds F = exp(x), which is here 5e-12
 class Equations(Protocol):
     """A problem on one set of nodes."""
 
-    nodes: Array
     start: Array  # the unknown at tau = 0
     start_h: Array
     keeps_h: bool  # whether the same unknown has the same H at every level
